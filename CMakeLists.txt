@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-permcode VERSION 1.0.0 LANGUAGES CXX C)
+
+option(ENABLE_TESTING "Build the tests" OFF)
+option(ENABLE_BENCHMARKS "Build the benchmarks, which need the peers' libraries" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(hwy REQUIRED)
+include(GrCompilerSettings)
+include(GNUInstallDirs)
+
+# Without these two, std::sqrt and complex products stay scalar and call into libm.
+add_compile_options(-Wextra -Wno-missing-field-initializers -fno-math-errno
+                    $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+if(ENABLE_TESTING)
+    enable_testing()
+endif()
+
+add_subdirectory(lib)
+if(ENABLE_PYTHON)
+    add_subdirectory(python)
+endif()

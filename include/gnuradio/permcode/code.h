@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/permcode/api.h>
+#include <gnuradio/permcode/types.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::permcode {
+
+//! What became of one block.
+struct decode_status {
+    bool ok = false;   //!< false if the block could not be decoded; its bits are then 0
+    int corrected = 0; //!< symbols repaired: substituted, erased, lost, inserted or moved
+    //! Soft decoding: the natural log of how much likelier this block is than its
+    //! runner-up, or an estimate of that. Hard decoding: 0.
+    float reliability = 0;
+};
+
+struct decode_result : decode_status {
+    std::vector<bit> bits;
+};
+
+//! The fixed facts of a code.
+struct code_properties {
+    std::string spec;      //!< canonical: make_code(spec) gives the same code
+    int message_bits = 0;  //!< bits in a block
+    int length = 0;        //!< time slots in a block
+    int alphabet_size = 0; //!< tones
+    int word_length = 0;   //!< slots in each of the words that make up a block
+    int distance = 0;      //!< guaranteed minimum distance; 0 where none is claimed
+    std::string metric = "Hamming"; //!< of the distance
+    std::string corrects;           //!< the hard decoder's promise, in words
+    int tones_per_slot = 1;         //!< the symbols of a slot follow each other
+};
+
+/*!
+ * \brief A block code from bits to tones. Immutable, and safe to share between threads.
+ *
+ * Arguments of the wrong size throw std::invalid_argument. A block that cannot be
+ * decoded is a result with `ok` false. The overloads that fill a caller's buffer are
+ * for inner loops.
+ */
+class PERMCODE_API code
+{
+public:
+    using sptr = std::shared_ptr<code>;
+
+    virtual ~code() = default;
+
+    const code_properties& properties() const { return d_properties; }
+    const std::string& spec() const { return d_properties.spec; }
+    int message_bits() const { return d_properties.message_bits; }
+    int length() const { return d_properties.length; }
+    int alphabet_size() const { return d_properties.alphabet_size; }
+    int tones_per_slot() const { return d_properties.tones_per_slot; }
+    //! Symbols in an encoded block.
+    int block_symbols() const { return length() * tones_per_slot(); }
+
+    //! Encodes one block. Only the lowest bit of each item counts.
+    std::vector<symbol> encode(span<const bit> bits) const;
+    void encode(span<const bit> bits, span<symbol> symbols) const;
+
+    //! Decodes one block as received, short or long. Symbols out of range are erasures.
+    decode_result decode(span<const symbol> symbols) const;
+    decode_status decode(span<const symbol> symbols, span<bit> bits) const;
+
+    //! Decodes a matrix of alphabet_size() tones. NaN cells count as unknown.
+    decode_result decode_soft(soft_matrix matrix) const;
+    decode_status decode_soft(soft_matrix matrix, span<bit> bits) const;
+
+    //! Combines each word's cells with their phases if the code can, else uses energies.
+    decode_result decode_soft(complex_matrix matrix) const;
+    decode_status decode_soft(complex_matrix matrix, span<bit> bits) const;
+
+protected:
+    //! Refuses sizes beyond limits.h.
+    explicit code(code_properties properties);
+
+private:
+    // A family implements these. Sizes are checked, bits are 0 or 1, symbols are in
+    // range or `erasure`, and cells are finite. Only `symbols` may have any length.
+    virtual void encode_block(span<const bit> bits, span<symbol> symbols) const = 0;
+    virtual decode_status decode_block(span<const symbol> symbols,
+                                       span<bit> bits) const = 0;
+    virtual decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const = 0;
+    virtual decode_status decode_cells(complex_matrix matrix, span<bit> bits) const;
+
+    code_properties d_properties;
+};
+
+//! Makes the code named "family:key=value,...", or throws std::invalid_argument.
+PERMCODE_API code::sptr make_code(const std::string& spec);
+
+struct family_info {
+    std::string name;
+    std::string example; //!< a spec
+    std::string summary;
+    //! The values of the spec's key `decoder`, which chooses how symbols are decoded;
+    //! the default comes first. Empty if the family has only one way.
+    std::vector<std::string> decoders;
+};
+
+//! Every family that make_code() knows.
+PERMCODE_API std::vector<family_info> families();
+
+} // namespace gr::permcode

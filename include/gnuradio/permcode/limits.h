@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+//! Sizes past which input is refused, before anything is allocated for it.
+namespace gr::permcode::limits {
+
+constexpr int alphabet_size = 1024; //!< tones
+constexpr int block_length = 16384; //!< slots in a block
+constexpr int spec_length = 8192;   //!< characters in the name of a code
+constexpr int packet_bytes = 4095;  //!< payload of a frame
+
+} // namespace gr::permcode::limits

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The packet link without a flowgraph. The transmitter and receiver blocks wrap it.
+#pragma once
+
+#include <gnuradio/permcode/code.h>
+#include <gnuradio/permcode/tone_plan.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::permcode {
+
+struct link_settings {
+    double sample_rate = 8000;
+    double baud = 100;
+    double center = 0; //!< Hz, the middle of the tones
+    //! "robust", "fast" or "powerline". The receiver reads it from each frame.
+    std::string profile = "robust";
+    //! Replaces the profile's code, if set. The receiver has to be given it too.
+    code::sptr inner_code;
+    double max_offset = 4; //!< how far from `center` the receiver searches, in bauds
+};
+
+//! What a frame carries. The link only passes this on.
+enum class frame_kind { packet, file_part };
+
+//! Turns payloads into bursts of amplitude 1, a piece at a time.
+class PERMCODE_API frame_transmitter
+{
+public:
+    explicit frame_transmitter(const link_settings& settings);
+    ~frame_transmitter();
+
+    const tone_plan& tones() const;
+    //! The longest payload in bytes: limits::packet_bytes, or less for a slow code.
+    std::size_t max_payload() const;
+    //! The tones of a frame. Throws std::invalid_argument if the payload is too long.
+    std::vector<symbol> symbols(span<const std::uint8_t> payload, frame_kind kind) const;
+
+    //! Begins a burst, dropping any unfinished one. Returns its length in samples.
+    std::size_t start(span<const std::uint8_t> payload, frame_kind kind);
+    //! Writes the burst's next samples. Returns how many; 0 once it is complete.
+    std::size_t read(span<sample> samples);
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+enum class frame_outcome {
+    delivered,      //!< the payload passed its CRC
+    damaged,        //!< the header was read, but the payload could not be repaired
+    needs_code,     //!< sent with a code that the receiver was not given
+    unknown_version //!< sent in a later version of the frame format
+};
+
+struct received_frame {
+    frame_outcome outcome = frame_outcome::damaged;
+    frame_kind kind = frame_kind::packet;
+    std::vector<std::uint8_t> payload; //!< empty unless delivered
+    std::string profile;
+    int version = 0;
+    std::int64_t start_sample = 0; //!< counted from the first sample pushed
+    std::int64_t sample_count = 0;
+    double esn0_db = 0;          //!< symbol energy over noise density
+    double level_db = 0;         //!< signal power; 0 dB is amplitude 1
+    double frequency_offset = 0; //!< Hz from `center`
+    double clock_ppm = 0;        //!< positive if the symbols are longer than nominal
+    int corrected_symbols = 0;   //!< slots whose strongest tone was not the one sent
+    int corrected_bytes = 0;     //!< repaired by the outer code
+    int slips = 0;               //!< jumps in timing
+};
+
+//! Finds and decodes frames at unknown times, levels and frequency offsets.
+class PERMCODE_API frame_receiver
+{
+public:
+    explicit frame_receiver(const link_settings& settings);
+    ~frame_receiver();
+
+    //! Takes the next samples, and returns the frames that they complete.
+    std::vector<received_frame> push(span<const sample> samples);
+    //! Ends the stream and returns its last frames. The next push starts a new stream.
+    std::vector<received_frame> finish();
+
+    //! Samples so far that were not finite, or absurdly large, and were taken as 0.
+    std::uint64_t bad_samples() const;
+
+private:
+    struct state;
+    std::unique_ptr<state> d_state;
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Sources are found by name, so that a new code family needs no edit here.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
+
+function(select_sources result include exclude)
+    set(selected ${sources})
+    list(FILTER selected INCLUDE REGEX "${include}")
+    list(FILTER selected EXCLUDE REGEX "${exclude}")
+    set(${result} ${selected} PARENT_SCOPE)
+endfunction()
+
+select_sources(algorithm_sources "." "^blocks/|^testing/|_test\\.cc$")
+select_sources(block_sources "^blocks/" "_test\\.cc$")
+select_sources(algorithm_tests "^testing/|_test\\.cc$" "^blocks/")
+
+add_library(permcode-algorithms OBJECT ${algorithm_sources})
+target_include_directories(permcode-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
+target_link_libraries(permcode-algorithms PUBLIC gnuradio::gnuradio-fft Volk::volk hwy::hwy)
+
+add_library(gnuradio-permcode SHARED ${block_sources})
+target_include_directories(
+    gnuradio-permcode PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-permcode PUBLIC gnuradio::gnuradio-runtime
+                      PRIVATE $<BUILD_INTERFACE:permcode-algorithms>)
+set_target_properties(gnuradio-permcode PROPERTIES VERSION ${PROJECT_VERSION}
+                                                   SOVERSION ${PROJECT_VERSION_MAJOR})
+
+if(ENABLE_TESTING)
+    find_package(GTest REQUIRED)
+    add_executable(algorithm-tests EXCLUDE_FROM_ALL ${algorithm_tests})
+    target_link_libraries(algorithm-tests permcode-algorithms GTest::gmock GTest::gtest_main)
+    target_compile_options(algorithm-tests PRIVATE -O1) # halves the time to compile them
+    add_test(NAME algorithms COMMAND algorithm-tests --gtest_brief=1)
+endif()

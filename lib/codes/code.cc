@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/require.h"
+
+#include <gnuradio/permcode/code.h>
+#include <gnuradio/permcode/limits.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::permcode {
+namespace {
+
+// Sums of cells, and their squares, have to stay finite.
+constexpr float largest_cell = 1e30F;
+constexpr float largest_amplitude = 1e15F;
+
+//! `items` itself if all are `good`, else a copy in `storage` with each one mended.
+template <typename T, typename Good, typename Mend>
+span<const T> cleaned(span<const T> items, std::vector<T>& storage, Good good, Mend mend)
+{
+    int bad = 0; // counted without an early exit, so that the loop is vectorised
+    for (const T& item : items)
+        bad += !good(item);
+    if (bad == 0)
+        return items;
+    storage.reserve(items.size());
+    for (const T& item : items)
+        storage.push_back(good(item) ? item : mend(item));
+    return storage;
+}
+
+void require_message(const code& self, std::size_t bits)
+{
+    require(bits == std::size_t(self.message_bits()), self.spec(), " has ",
+            self.message_bits(), " bits in a block, not ", bits);
+}
+
+template <typename Cell>
+void require_matrix(const code& self, matrix_view<Cell> matrix)
+{
+    require(matrix.tones == self.alphabet_size() && matrix.slots >= 0, self.spec(),
+            " needs a matrix of ", self.alphabet_size(), " tones, not ", matrix.tones);
+}
+
+decode_status cleared_on_failure(decode_status status, span<bit> bits)
+{
+    if (status.ok)
+        return status;
+    std::fill(bits.begin(), bits.end(), 0);
+    return {};
+}
+
+template <typename Decode>
+decode_result with_bits(const code& self, Decode decode)
+{
+    std::vector<bit> bits(self.message_bits());
+    const decode_status status = decode(span<bit>(bits));
+    return { status, std::move(bits) };
+}
+
+} // namespace
+
+code::code(code_properties properties) : d_properties(std::move(properties))
+{
+    require(message_bits() > 0, spec(), " has too few words to carry a bit");
+    require(alphabet_size() <= limits::alphabet_size, spec(), " needs ", alphabet_size(),
+            " tones; the limit is ", limits::alphabet_size);
+    require(length() <= limits::block_length, spec(), " has blocks of ", length(),
+            " slots; the limit is ", limits::block_length);
+    if (d_properties.word_length == 0)
+        d_properties.word_length = length();
+}
+
+void code::encode(span<const bit> bits, span<symbol> symbols) const
+{
+    require_message(*this, bits.size());
+    require(symbols.size() == std::size_t(block_symbols()), spec(), " has ",
+            block_symbols(), " symbols in a block, not ", symbols.size());
+    std::vector<bit> storage;
+    encode_block(cleaned(
+                     bits, storage, [](bit value) { return value <= 1; },
+                     [](bit value) { return bit(value & 1); }),
+                 symbols);
+}
+
+decode_status code::decode(span<const symbol> symbols, span<bit> bits) const
+{
+    require_message(*this, bits.size());
+    std::vector<symbol> storage;
+    const int tones = alphabet_size();
+    const auto known = cleaned(
+        symbols, storage,
+        [tones](symbol value) { return unsigned(value - erasure) <= unsigned(tones); },
+        [](symbol) { return erasure; });
+    return cleared_on_failure(decode_block(known, bits), bits);
+}
+
+decode_status code::decode_soft(soft_matrix matrix, span<bit> bits) const
+{
+    require_message(*this, bits.size());
+    require_matrix(*this, matrix);
+    if (matrix.slots != length())
+        return cleared_on_failure({}, bits);
+    std::vector<float> storage;
+    const auto finite = cleaned(
+        matrix.flat(), storage, [](float cell) { return std::abs(cell) <= largest_cell; },
+        [](float cell) {
+            return std::isnan(cell) ? 0 : std::copysign(largest_cell, cell);
+        });
+    matrix.cells = finite.data();
+    return cleared_on_failure(decode_matrix(matrix, bits), bits);
+}
+
+decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
+{
+    require_message(*this, bits.size());
+    require_matrix(*this, matrix);
+    if (matrix.slots != length())
+        return cleared_on_failure({}, bits);
+    std::vector<sample> storage;
+    const auto finite = cleaned(
+        matrix.flat(), storage,
+        [](sample cell) {
+            return std::abs(cell.real()) + std::abs(cell.imag()) <= largest_amplitude;
+        },
+        [](sample) { return sample(); });
+    matrix.cells = finite.data();
+    return cleared_on_failure(decode_cells(matrix, bits), bits);
+}
+
+decode_status code::decode_cells(complex_matrix matrix, span<bit> bits) const
+{
+    std::vector<float> energies(matrix.flat().size());
+    std::transform(matrix.flat().begin(), matrix.flat().end(), energies.begin(),
+                   [](sample cell) { return std::norm(cell); });
+    return decode_matrix({ energies.data(), matrix.tones, matrix.slots }, bits);
+}
+
+std::vector<symbol> code::encode(span<const bit> bits) const
+{
+    std::vector<symbol> symbols(block_symbols());
+    encode(bits, symbols);
+    return symbols;
+}
+
+decode_result code::decode(span<const symbol> symbols) const
+{
+    return with_bits(*this, [&](span<bit> bits) { return decode(symbols, bits); });
+}
+
+decode_result code::decode_soft(soft_matrix matrix) const
+{
+    return with_bits(*this, [&](span<bit> bits) { return decode_soft(matrix, bits); });
+}
+
+decode_result code::decode_soft(complex_matrix matrix) const
+{
+    return with_bits(*this, [&](span<bit> bits) { return decode_soft(matrix, bits); });
+}
+
+} // namespace gr::permcode

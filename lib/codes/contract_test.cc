@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What every code promises, checked on every example in the table of families.
+#include "codes/family_table.h"
+#include "testing/messages.h"
+
+#include <algorithm>
+#include <thread>
+
+namespace gr::permcode {
+namespace {
+
+std::vector<std::string> every_example()
+{
+    std::vector<std::string> specs;
+    for (const family& row : family_table())
+        specs.insert(specs.end(), row.examples.begin(), row.examples.end());
+    return specs;
+}
+
+class Contract : public testing::TestWithParam<std::string>
+{
+protected:
+    std::vector<std::vector<bit>> messages(int random_count)
+    {
+        std::vector<std::vector<bit>> list = {
+            std::vector<bit>(tested->message_bits(), 0),
+            std::vector<bit>(tested->message_bits(), 1)
+        };
+        for (int i = 0; i < random_count; ++i)
+            list.push_back(random_message(*tested, random));
+        return list;
+    }
+
+    void expect_well_formed(const decode_result& result) const
+    {
+        ASSERT_EQ(result.bits.size(), std::size_t(tested->message_bits()));
+        EXPECT_THAT(result.bits, testing::Each(testing::Le(result.ok ? 1 : 0)));
+        EXPECT_GE(result.corrected, 0);
+        EXPECT_GE(result.reliability, 0);
+    }
+
+    code::sptr tested = make_code(GetParam());
+    random_source random{ 1 };
+};
+
+TEST_P(Contract, SpecRebuildsTheSameCode)
+{
+    const auto rebuilt = make_code(tested->spec());
+    EXPECT_EQ(rebuilt->spec(), tested->spec());
+    EXPECT_NE(tested->properties().corrects, "");
+    for (const auto& bits : messages(2))
+        EXPECT_EQ(rebuilt->encode(bits), tested->encode(bits));
+}
+
+TEST_P(Contract, CleanSymbolsDecode)
+{
+    for (const auto& bits : messages(20)) {
+        const auto symbols = tested->encode(bits);
+        EXPECT_THAT(symbols, testing::Each(testing::Lt(tested->alphabet_size())));
+        const auto result = tested->decode(symbols);
+        EXPECT_TRUE(result.ok);
+        EXPECT_EQ(result.bits, bits);
+        EXPECT_EQ(result.corrected, 0);
+    }
+}
+
+TEST_P(Contract, CleanMatricesDecodeAtAnyScaleAndOffset)
+{
+    for (const auto& bits : messages(3)) {
+        for (const auto& [scale, offset] :
+             { std::pair{ 1.F, 0.F }, { 1e-6F, 0.F }, { 300.F, -1000.F } }) {
+            test_matrix matrix(*tested, tested->encode(bits));
+            for (float& cell : matrix.cells)
+                cell = (cell + 0.2F * float(random.uniform())) * scale + offset;
+            const auto result = tested->decode_soft(matrix.view());
+            EXPECT_TRUE(result.ok);
+            EXPECT_EQ(result.bits, bits);
+            EXPECT_GT(result.reliability, 0);
+        }
+    }
+}
+
+TEST_P(Contract, CleanComplexCellsDecodeAtAnyPhase)
+{
+    for (const auto& bits : messages(2)) {
+        const test_matrix matrix(*tested, tested->encode(bits));
+        std::vector<sample> cells(matrix.cells.begin(), matrix.cells.end());
+        for (sample& cell : cells)
+            cell *= std::polar(3.F, 2.F);
+        const complex_matrix view{ cells.data(), matrix.tones, matrix.slots };
+        EXPECT_EQ(tested->decode_soft(view).bits, bits);
+    }
+}
+
+TEST_P(Contract, GarbageOfAnyLengthGivesAResult)
+{
+    const int whole = tested->block_symbols();
+    for (const int size :
+         { 0, 1, whole - 1, whole, whole, whole, whole + 1, 3 * whole }) {
+        std::vector<symbol> symbols(size);
+        for (symbol& value : symbols)
+            value = symbol(random.below(tested->alphabet_size() + 4) - 2);
+        expect_well_formed(tested->decode(symbols));
+    }
+    EXPECT_FALSE(tested->decode(std::vector<symbol>()).ok);
+    EXPECT_FALSE(tested->decode(std::vector<symbol>(whole, erasure)).ok);
+    EXPECT_FALSE(tested->decode(std::vector<symbol>(whole, 32767)).ok);
+}
+
+TEST_P(Contract, NoiseAndNonFiniteCellsGiveAResult)
+{
+    test_matrix matrix(*tested, tested->encode(random_message(*tested, random)));
+    for (const float odd : { 0.F, NAN, INFINITY, -INFINITY }) {
+        for (float& cell : matrix.cells)
+            cell = random.chance(0.2) ? odd : random.gaussian();
+        expect_well_formed(tested->decode_soft(matrix.view()));
+    }
+}
+
+TEST_P(Contract, WrongSizesAreRefused)
+{
+    const std::vector<bit> too_many(tested->message_bits() + 1);
+    EXPECT_THAT([&] { tested->encode(too_many); }, refuses_with("bits in a block"));
+    const std::vector<float> cells(tested->alphabet_size() + 1);
+    const soft_matrix too_tall{ cells.data(), int(cells.size()), 1 };
+    EXPECT_THAT([&] { tested->decode_soft(too_tall); }, refuses_with("tones"));
+}
+
+TEST_P(Contract, ThreadsShareOneCode)
+{
+    const auto round_trips = [&](const std::vector<std::vector<bit>>& list) {
+        for (const auto& bits : list) {
+            const auto symbols = tested->encode(bits);
+            EXPECT_EQ(tested->decode(symbols).bits, bits);
+            EXPECT_EQ(tested->decode_soft(test_matrix(*tested, symbols).view()).bits,
+                      bits);
+        }
+    };
+    std::thread other(round_trips, messages(4));
+    round_trips(messages(4));
+    other.join();
+}
+
+INSTANTIATE_TEST_SUITE_P(EveryFamily, Contract, testing::ValuesIn(every_example()));
+
+} // namespace
+} // namespace gr::permcode

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Plain M-FSK. A block is one symbol, whose value is its bits in natural binary.
+#include "codes/family_table.h"
+#include "support/bits.h"
+
+#include <gnuradio/permcode/limits.h>
+
+#include <limits>
+
+namespace gr::permcode {
+namespace {
+
+class uncoded final : public code
+{
+public:
+    explicit uncoded(code_properties properties) : code(std::move(properties)) {}
+
+private:
+    int used_tones() const { return 1 << message_bits(); }
+
+    void encode_block(span<const bit> bits, span<symbol> symbols) const override
+    {
+        symbols[0] = symbol(pack_bits(bits));
+    }
+
+    decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override
+    {
+        if (symbols.size() != 1 || symbols[0] == erasure || symbols[0] >= used_tones())
+            return {};
+        unpack_bits(symbols[0], bits);
+        return { true };
+    }
+
+    decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override
+    {
+        int best = 0;
+        float runner_up = std::numeric_limits<float>::lowest();
+        for (int tone = 1; tone < used_tones(); ++tone) {
+            runner_up = std::max(runner_up, std::min(matrix(tone, 0), matrix(best, 0)));
+            if (matrix(tone, 0) > matrix(best, 0))
+                best = tone;
+        }
+        unpack_bits(best, bits);
+        return { true, 0, matrix(best, 0) - runner_up };
+    }
+};
+
+code::sptr make_uncoded(spec_reader& spec)
+{
+    code_properties properties;
+    properties.alphabet_size = spec.integer("M", 2, limits::alphabet_size);
+    properties.spec = spec.canonical();
+    properties.message_bits = floor_log2(properties.alphabet_size);
+    properties.length = 1;
+    properties.distance = 1;
+    properties.corrects = "nothing";
+    return std::make_shared<uncoded>(properties);
+}
+
+} // namespace
+
+family uncoded_family()
+{
+    return { "uncoded",
+             "Plain M-FSK, the baseline",
+             { "M" },
+             { "uncoded:M=4", "uncoded:M=2", "uncoded:M=6", "uncoded:M=1024" },
+             make_uncoded };
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The table of families, in the order shown to users. Each row names a function
+// `family NAME()` that a file in families/ defines.
+
+// Codes in the Hamming metric
+FAMILY(uncoded_family)
+
+// Codes for lost and inserted symbols
+
+// Distance-preserving maps
+
+// Codes in the Ulam metric

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/family_table.h"
+
+#include <gnuradio/permcode/limits.h>
+
+namespace gr::permcode {
+
+#define FAMILY(describe) family describe();
+#include "codes/family_list.inc"
+#undef FAMILY
+
+const std::vector<family>& family_table()
+{
+    static const std::vector<family> table = {
+#define FAMILY(describe) describe(),
+#include "codes/family_list.inc"
+#undef FAMILY
+    };
+    return table;
+}
+
+code::sptr make_code(const std::string& spec)
+{
+    require(spec.size() <= limits::spec_length, "a code's spec has at most ",
+            limits::spec_length, " characters, not ", spec.size());
+    const auto name = family_of(spec);
+    std::vector<std::string> names;
+    for (const family& row : family_table()) {
+        if (row.name == name) {
+            spec_reader reader(spec, row.keys, row.decoders);
+            return row.make(reader);
+        }
+        names.push_back(row.name);
+    }
+    refuse("code \"", spec, "\": unknown family \"", name, "\"; the families are ",
+           listed(names));
+}
+
+std::vector<family_info> families()
+{
+    std::vector<family_info> list;
+    for (const family& row : family_table())
+        list.push_back({ row.name, row.examples.front(), row.summary, row.decoders });
+    return list;
+}
+
+} // namespace gr::permcode

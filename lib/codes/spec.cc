@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/spec.h"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+
+namespace gr::permcode {
+namespace {
+
+std::string without_spaces(std::string words)
+{
+    const auto is_space = [](unsigned char letter) { return std::isspace(letter); };
+    words.erase(std::remove_if(words.begin(), words.end(), is_space), words.end());
+    return words;
+}
+
+std::string lower_case(std::string words)
+{
+    for (char& letter : words)
+        letter = char(std::tolower(static_cast<unsigned char>(letter)));
+    return words;
+}
+
+bool contains(const std::vector<std::string>& names, const std::string& name)
+{
+    return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+} // namespace
+
+std::string listed(const std::vector<std::string>& names)
+{
+    std::string list;
+    for (const auto& name : names)
+        list += (list.empty() ? "" : ", ") + name;
+    return list;
+}
+
+std::string family_of(const std::string& spec)
+{
+    return lower_case(without_spaces(spec.substr(0, spec.find(':'))));
+}
+
+spec_reader::spec_reader(const std::string& spec,
+                         const std::vector<std::string>& keys,
+                         std::vector<std::string> decoders)
+    : d_given(spec), d_family(family_of(spec)), d_canonical(d_family),
+      d_decoders(std::move(decoders))
+{
+    auto allowed = keys;
+    if (!d_decoders.empty())
+        allowed.emplace_back("decoder");
+
+    for (auto separator = spec.find(':'); separator != std::string::npos;) {
+        const auto start = separator + 1;
+        separator = spec.find(',', start);
+        const auto entry = without_spaces(spec.substr(start, separator - start));
+        if (entry.empty())
+            continue;
+        const auto equals = entry.find('=');
+        check(equals != std::string::npos, "\"", entry,
+              "\" is not of the form key=value");
+        const auto key = entry.substr(0, equals);
+        if (key == "file") {
+            add_entry(key, spec.substr(spec.find('=', start) + 1), allowed);
+            break;
+        }
+        add_entry(key, entry.substr(equals + 1), allowed);
+    }
+}
+
+void spec_reader::add_entry(const std::string& key,
+                            const std::string& value,
+                            const std::vector<std::string>& keys)
+{
+    check(contains(keys, key), "unknown key \"", key, "\"; ", d_family, " takes ",
+          listed(keys));
+    check(!has(key), "the key \"", key, "\" is given twice");
+    d_entries.emplace_back(key, value);
+}
+
+const std::string* spec_reader::find(const std::string& key) const
+{
+    for (const auto& [name, value] : d_entries)
+        if (name == key)
+            return &value;
+    return nullptr;
+}
+
+void spec_reader::record(const std::string& key, const std::string& value)
+{
+    d_canonical += (d_canonical == d_family ? ":" : ",") + key + "=" + value;
+}
+
+int spec_reader::integer(const std::string& key,
+                         int lowest,
+                         int highest,
+                         std::optional<int> fallback)
+{
+    const std::string* given = find(key);
+    if (!given && fallback)
+        return *fallback;
+    check(given, "the key \"", key, "\" is missing; it takes a whole number from ",
+          lowest, " to ", highest);
+
+    int value = 0;
+    const char* end = given->data() + given->size();
+    const auto parsed = std::from_chars(given->data(), end, value);
+    check(parsed.ec == std::errc() && parsed.ptr == end && value >= lowest &&
+              value <= highest,
+          key, " must be a whole number from ", lowest, " to ", highest, ", not \"",
+          *given, "\"");
+    if (value != fallback)
+        record(key, std::to_string(value));
+    return value;
+}
+
+std::string spec_reader::choice(const std::string& key,
+                                const std::vector<std::string>& options)
+{
+    const std::string* given = find(key);
+    if (!given)
+        return options.front();
+    auto value = lower_case(*given);
+    check(contains(options, value), key, " must be one of ", listed(options), ", not \"",
+          *given, "\"");
+    if (value != options.front())
+        record(key, value);
+    return value;
+}
+
+std::string spec_reader::verbatim(const std::string& key)
+{
+    const std::string* given = find(key);
+    check(given && !given->empty(), "the key \"", key, "\" needs a value");
+    record(key, *given);
+    return *given;
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/require.h"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::permcode {
+
+//! The family's name in a spec: in lower case, without spaces.
+std::string family_of(const std::string& spec);
+
+//! The keys of "family:key=value,...". Reading a key checks its value.
+class spec_reader
+{
+public:
+    //! Refuses any key that is not in `keys`. The value of `file` is the rest of the
+    //! spec.
+    spec_reader(const std::string& spec,
+                const std::vector<std::string>& keys,
+                std::vector<std::string> decoders);
+
+    const std::string& family() const { return d_family; }
+    bool has(const std::string& key) const { return find(key) != nullptr; }
+
+    //! Without a `fallback`, the key is required.
+    int integer(const std::string& key,
+                int lowest,
+                int highest,
+                std::optional<int> fallback = std::nullopt);
+    //! One of `options`; the first if the key is absent.
+    std::string choice(const std::string& key, const std::vector<std::string>& options);
+    //! One of the family's decoders.
+    std::string decoder() { return choice("decoder", d_decoders); }
+    std::string verbatim(const std::string& key);
+
+    //! The keys read so far, in that order, without those at their defaults.
+    std::string canonical() const { return d_canonical; }
+
+    //! Refuses the spec, quoting it, unless `condition` holds.
+    template <typename... Parts>
+    void check(bool condition, const Parts&... message) const
+    {
+        require(condition, "code \"", d_given, "\": ", message...);
+    }
+
+private:
+    void add_entry(const std::string& key,
+                   const std::string& value,
+                   const std::vector<std::string>& keys);
+    const std::string* find(const std::string& key) const;
+    void record(const std::string& key, const std::string& value);
+
+    std::string d_given;
+    std::string d_family;
+    std::string d_canonical;
+    std::vector<std::string> d_decoders;
+    std::vector<std::pair<std::string, std::string>> d_entries;
+};
+
+//! "a, b, c".
+std::string listed(const std::vector<std::string>& names);
+
+} // namespace gr::permcode

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(pybind11 REQUIRED)
+
+# The build tree holds a runnable package: the extension beside links to the sources.
+set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/permcode)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS permcode/bindings/*.cc)
+pybind11_add_module(permcode_python MODULE NO_EXTRAS ${binding_sources})
+target_include_directories(permcode_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(permcode_python PRIVATE gnuradio-permcode)
+target_compile_options(permcode_python PRIVATE -O1) # glue only; compiles much faster
+set_target_properties(permcode_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+
+file(MAKE_DIRECTORY ${package_dir})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/permcode permcode/*)
+list(REMOVE_ITEM entries bindings __pycache__)
+foreach(entry IN LISTS entries)
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/permcode/${entry} ${package_dir}/${entry} SYMBOLIC)
+endforeach()
+configure_file(gnuradio_overlay.py ${PROJECT_BINARY_DIR}/python/gnuradio/__init__.py COPYONLY)
+configure_file(${PROJECT_SOURCE_DIR}/apps/permcode ${PROJECT_BINARY_DIR}/bin/permcode COPYONLY)

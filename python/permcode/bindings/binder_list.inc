@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each row names a function `void NAME(py::module&)`. A type is bound before its users.
+
+// Codes
+BINDER(bind_code)
+
+// Permutations and the Ulam metric
+
+// Maps and outer codes
+
+// Signals
+
+// Channels
+
+// The link
+
+// Blocks for codes
+
+// Resynchronisation
+
+// Sweeps

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses a command, and turns whatever stops it into a message and an exit status.
+
+A command is a module here with `add_arguments(parser)` and `run(args) -> int`. It
+reports bad usage or input by raising ValueError or OSError.
+"""
+
+import argparse
+import importlib
+import os
+import signal
+import sys
+from typing import Optional, Sequence
+
+SUCCESS, INCOMPLETE, BAD_USAGE = 0, 1, 2
+
+COMMANDS = {
+    "demo": "send a message through a bad simulated channel, and draw the result",
+    "send": "turn a file or packets into a recording, or transmit them",
+    "receive": "recover a file or packets from a recording or a radio",
+    "channel": "add simulated noise, interference and offsets to a recording",
+    "detect": "print the tone numbers of any M-FSK signal in a recording",
+    "codes": "list the families of codes, or describe one code",
+    "sweep": "simulate error rates into a CSV table",
+    "reproduce": "regenerate the papers' results as an HTML report",
+    "link-test": "send numbered packets, or count those that arrive",
+}
+
+
+def make_parser(chosen: Optional[str]) -> argparse.ArgumentParser:
+    """Only the chosen command is imported, which keeps the start quick."""
+    parser = argparse.ArgumentParser(
+        prog="permcode", description="Permutation codes over noncoherent M-FSK.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # Abbreviated flags would break whenever a similar flag is added.
+        command = commands.add_parser(
+            name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False)
+        if name == chosen:
+            module = importlib.import_module("." + name.replace("-", "_"), __package__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or type(error).__name__
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        args = make_parser(arguments[0] if arguments else None).parse_args(arguments)
+        status: int = args.run(args)
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        print("permcode: interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        # Python flushes stdout on exit, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except Exception as error:
+        if os.environ.get("PERMCODE_TRACEBACK"):
+            raise
+        print(f"permcode: {describe(error)}", file=sys.stderr)
+        return BAD_USAGE

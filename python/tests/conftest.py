@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+
+# GNU Radio writes under HOME as soon as it is imported.
+HOME = tempfile.TemporaryDirectory(prefix="permcode-home-")
+os.environ["HOME"] = HOME.name
+os.environ["GR_CONF_LOG_LOG_LEVEL"] = "info"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def module_comes_from_this_checkout():
+    from gnuradio import permcode
+    assert Path(permcode.__file__).resolve().is_relative_to(ROOT), "use scripts/test"
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    """The folder of off-air recordings, which belong to others and are not shipped."""
+    folder = Path(os.environ.get("PERMCODE_RECORDINGS", ROOT.parent / "shared/recordings"))
+    if not (folder / "index.json").exists():
+        pytest.skip(f"no off-air recordings in {folder}; set PERMCODE_RECORDINGS")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs `permcode ARGUMENTS` in the test's folder, and checks the exit status."""
+    def run(*arguments, status=0, stdin=b""):
+        done = subprocess.run(["permcode", *map(str, arguments)], cwd=tmp_path,
+                              input=stdin, capture_output=True)
+        done.stderr = done.stderr.decode(errors="replace")
+        assert "Traceback" not in done.stderr, done.stderr
+        assert done.returncode == status, done.stderr
+        return done
+    return run
