@@ -10,14 +10,16 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_STANDARD 17) # GNU Radio 3.10's logger does not compile as C++20
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy REQUIRED)
-include(GrCompilerSettings)
 include(GNUInstallDirs)
 
 # Without these two, std::sqrt and complex products stay scalar and call into libm.
-add_compile_options(-Wextra -Wno-missing-field-initializers -fno-math-errno
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno
                     $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
 if(ENABLE_TESTING)

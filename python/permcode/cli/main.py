@@ -34,8 +34,8 @@ def make_parser(chosen: Optional[str]) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # Abbreviated flags would break whenever a similar flag is added.
-        command = commands.add_parser(
-            name, help=summary, description=summary.capitalize() + ".", allow_abbrev=False)
+        command = commands.add_parser(name, help=summary, description=summary,
+                                      allow_abbrev=False)
         if name == chosen:
             module = importlib.import_module("." + name.replace("-", "_"), __package__)
             module.add_arguments(command)
