@@ -15,19 +15,19 @@ std::string without_spaces(std::string words)
     return words;
 }
 
-std::string lower_case(std::string words)
-{
-    for (char& letter : words)
-        letter = char(std::tolower(static_cast<unsigned char>(letter)));
-    return words;
-}
-
 bool contains(const std::vector<std::string>& names, const std::string& name)
 {
     return std::find(names.begin(), names.end(), name) != names.end();
 }
 
 } // namespace
+
+std::string lower_case(std::string words)
+{
+    for (char& letter : words)
+        letter = char(std::tolower(static_cast<unsigned char>(letter)));
+    return words;
+}
 
 std::string listed(const std::vector<std::string>& names)
 {

@@ -60,6 +60,8 @@ private:
     std::vector<std::pair<std::string, std::string>> d_entries;
 };
 
+std::string lower_case(std::string words);
+
 //! "a, b, c".
 std::string listed(const std::vector<std::string>& names);
 

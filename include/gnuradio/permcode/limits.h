@@ -9,4 +9,9 @@ constexpr int block_length = 16384; //!< slots in a block
 constexpr int spec_length = 8192;   //!< characters in the name of a code
 constexpr int packet_bytes = 4095;  //!< payload of a frame
 
+// The toolbox
+constexpr int compared_words = 100'000;  //!< in a search for a minimum distance
+constexpr int equal_pairs = 100'000'000; //!< of symbols, in a Levenshtein distance
+constexpr int right_translocation_length = 2048; //!< symbols
+
 } // namespace gr::permcode::limits

@@ -5,6 +5,7 @@
 BINDER(bind_code)
 
 // Permutations and the Ulam metric
+BINDER(bind_toolbox)
 
 // Maps and outer codes
 

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/permcode/types.h>
+
+#include <vector>
+
+namespace gr::permcode {
+
+//! Reads a message of any size as digits of given radices, the most significant first.
+class mixed_radix
+{
+public:
+    explicit mixed_radix(std::vector<int> radices);
+
+    int digits() const { return int(d_radices.size()); }
+    //! The whole bits that the digits can carry.
+    int bits() const { return d_bits; }
+
+    void split(span<const bit> bits, span<int> digits) const;
+    //! False if the digits stand for a number too large for bits().
+    bool join(span<const int> digits, span<bit> bits) const;
+
+private:
+    //! Digits that fit one machine word together, which saves long divisions.
+    struct group {
+        int first;
+        int end;
+        std::uint64_t radix;
+    };
+
+    std::vector<int> d_radices;
+    std::vector<group> d_groups;
+    int d_bits = 0;
+};
+
+//! The radices of a permutation's rank: length, length - 1, ..., `lowest`.
+std::vector<int> factorial_radices(int length, int lowest = 2);
+
+//! The leading digits of a permutation's lexicographic rank (its Lehmer code).
+void to_rank_digits(span<const symbol> word, span<int> digits);
+
+//! The first permutation whose rank has these leading digits.
+void from_rank_digits(span<const int> digits, span<symbol> word);
+
+} // namespace gr::permcode

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/permcode/counting.h>
+#include <gnuradio/permcode/flash.h>
+
+#include <limits>
+
+namespace gr::permcode {
+namespace {
+
+//! Refuses what a cast would change silently: fractions, and values beyond T.
+template <typename T>
+array<T> whole_numbers(const py::object& values)
+{
+    const auto given = array<double>::ensure(values);
+    require(given && given.ndim() > 0, "expected a sequence of whole numbers");
+    for (const double value : view_of(given))
+        require(value == std::floor(value) &&
+                    std::abs(value) <= std::numeric_limits<T>::max(),
+                "a symbol must be a whole number of at most ",
+                std::numeric_limits<T>::max(), ", not ", value);
+    return given;
+}
+
+sequence to_sequence(const py::object& word)
+{
+    const auto values = whole_numbers<int>(word);
+    require(values.ndim() == 1, "a word has one dimension, not ", values.ndim());
+    return { values.data(), values.data() + values.size() };
+}
+
+// Hexadecimal, because Python refuses long decimal numbers.
+py::int_ to_python(const big_integer& number)
+{
+    return py::module::import("builtins").attr("int")(number.str(0, std::ios::hex), 16);
+}
+
+big_integer from_python(const py::object& number)
+{
+    const py::object digits = py::module::import("builtins").attr("hex")(number);
+    return big_integer(digits.cast<std::string>());
+}
+
+//! Applies `convert` along the last axis.
+template <typename Out, typename In, typename Convert>
+array<Out> for_each_word(const array<In>& words, Convert convert)
+{
+    require(words.ndim() > 0, "expected a word or an array of words, not one number");
+    array<Out> result(std::vector(words.shape(), words.shape() + words.ndim()));
+    const auto length = words.shape(words.ndim() - 1);
+    for (py::ssize_t start = 0; start < words.size(); start += length) {
+        const auto converted = convert(view_of(words).subspan(start, length));
+        std::copy(converted.begin(), converted.end(), result.mutable_data() + start);
+    }
+    return result;
+}
+
+void bind_metrics(py::module& module)
+{
+    using distance = std::int64_t (*)(const sequence&, const sequence&);
+    const auto define = [&](const char* name, distance measure, const char* help) {
+        module.def(
+            name,
+            [measure](const py::object& a, const py::object& b) {
+                const sequence first = to_sequence(a);
+                const sequence second = to_sequence(b);
+                const py::gil_scoped_release unlocked;
+                return measure(first, second);
+            },
+            "a"_a, "b"_a, help);
+    };
+    define("hamming_distance", hamming_distance,
+           "Positions at which any two sequences of one length differ.");
+    define("kendall_distance", kendall_distance,
+           "The fewest exchanges of neighbours that turn one permutation into another.");
+    define("cayley_distance", cayley_distance,
+           "The fewest exchanges of two entries that turn one permutation into another.");
+    define("ulam_distance", ulam_distance,
+           "The fewest moves that turn one permutation into another.");
+    define("levenshtein_distance", levenshtein_distance,
+           "The fewest deletions and insertions that turn any sequence into any other.\n"
+           "A substitution counts as two.");
+    define("right_moves", right_moves,
+           "The fewest moves to the right that turn permutation a into b.");
+    define("right_translocation_distance", right_translocation_distance,
+           "Twice the least t for which two permutations can meet after at most t\n"
+           "moves to the right each.");
+
+    module.def(
+        "minimum_distance",
+        [](const py::iterable& words, const std::string& metric) {
+            std::vector<sequence> codebook;
+            for (const py::handle word : words)
+                codebook.push_back(to_sequence(py::reinterpret_borrow<py::object>(word)));
+            return minimum_distance(codebook, metric, [] {
+                if (PyErr_CheckSignals() != 0)
+                    throw py::error_already_set();
+            });
+        },
+        "words"_a, "metric"_a = "hamming",
+        "The least distance between two of the words. The metric is 'hamming',\n"
+        "'kendall', 'cayley', 'ulam', 'levenshtein' or 'right-translocation'.");
+    module.def(
+        "apply_move",
+        [](const py::object& word, int source, int target) {
+            return to_array(apply_move(to_sequence(word), source, target));
+        },
+        "word"_a, "source"_a, "target"_a,
+        "The word with its entry at position `source` moved to position `target`.");
+    module.def(
+        "parity", [](const py::object& word) { return parity(to_sequence(word)); },
+        "word"_a, "0 for an even permutation, 1 for an odd one.");
+}
+
+void bind_counting(py::module& module)
+{
+    module.def(
+        "rank", [](const py::object& word) { return to_python(rank(to_sequence(word))); },
+        "word"_a, "The place of a permutation in lexicographic order, from 0.");
+    module.def(
+        "unrank",
+        [](const py::object& rank, int length) {
+            return to_array(unrank(from_python(rank), length));
+        },
+        "rank"_a, "length"_a, "The permutation of 0..length-1 that has this rank.");
+    module.def(
+        "size_bounds",
+        [](int length, int distance, const std::string& metric) {
+            const auto [lower, upper] = size_bounds(length, distance, metric);
+            return std::pair(to_python(lower), to_python(upper));
+        },
+        "length"_a, "distance"_a, "metric"_a = "hamming",
+        "A lower and an upper bound on the words in the largest permutation code,\n"
+        "in the metric 'hamming' or 'ulam'.");
+    module.def("capacity", &capacity, "relative_distance"_a,
+               "The best log(words) / log(n!) of long codes whose Hamming or Ulam\n"
+               "distance is this share of their length n.");
+    module.def("interleaved_rate", &interleaved_rate, "exponent"_a,
+               "log(words) / log(n!) of long class-interleaved codes whose Ulam\n"
+               "distance is n ** exponent.");
+    module.def("recursive_rate", &recursive_rate, "relative_distance"_a, "alpha"_a = 1.,
+               "layers"_a = py::none(),
+               "log(words) / log(n!) of long recursively interleaved codes, with ideal\n"
+               "components of `alpha` times their distance, in at most `layers` layers.");
+}
+
+void bind_flash(py::module& module)
+{
+    module.def(
+        "to_charges",
+        [](const py::object& words) {
+            return for_each_word<float>(whole_numbers<symbol>(words), to_charges);
+        },
+        "words"_a,
+        "The charges that store a permutation of n cells, or each row of an array:\n"
+        "n in cell word[0], down to 1.");
+    module.def(
+        "from_charges",
+        [](const array<float>& charges) {
+            return for_each_word<symbol>(charges, from_charges);
+        },
+        "charges"_a,
+        "The cells by falling charge, for one word or each row of an array. A cell\n"
+        "that reads NaN is an erasure.");
+    module.def(
+        "flash_channel",
+        [](const array<float>& charges, double leakage, double spread, double drop,
+           std::uint64_t seed) {
+            const auto aged =
+                flash_channel(view_of(charges), { leakage, spread, drop }, seed);
+            return array<float>(
+                std::vector(charges.shape(), charges.shape() + charges.ndim()),
+                aged.data());
+        },
+        "charges"_a, py::kw_only(), "leakage"_a = 0., "spread"_a = 0., "drop"_a = 0.,
+        "seed"_a = 0,
+        "Charges after ageing. A cell loses the share `leakage` of its charge on\n"
+        "average, with `spread` times that as standard deviation. With probability\n"
+        "`drop` it then falls to anywhere down to no charge.");
+}
+
+} // namespace
+
+void bind_toolbox(py::module& module)
+{
+    bind_metrics(module);
+    bind_counting(module);
+    bind_flash(module);
+}
+
+} // namespace gr::permcode
