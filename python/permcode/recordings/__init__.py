@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Recordings as streams of complex64 samples: WAV, FLAC, Ogg, SigMF and raw I/Q.
+
+    with open_recording("in.wav") as source:
+        with create_recording("out.flac", source.sample_rate) as sink:
+            for chunk in source.chunks():
+                sink.write(chunk)
+
+Full scale is 1. A real recording has no imaginary part.
+"""
+
+from ._formats import FORMATS, create_recording, format_of, open_recording, stores_real
+from ._streams import Reader, Writer
+
+__all__ = ["FORMATS", "Reader", "Writer", "create_recording", "format_of",
+           "open_recording", "stores_real"]

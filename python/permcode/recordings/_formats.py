@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tells a recording's format, and opens it for reading or writing."""
+
+import contextlib
+import io
+import logging
+import math
+import os
+import sys
+from typing import Iterator, Optional, cast
+
+from .._atomic import PathName, atomic_output, is_stream
+from ._raw import IQ_ENCODINGS, raw_sink, raw_source
+from ._sigmf import sigmf_sink, sigmf_source
+from ._streams import Reader, Sink, Source, Writer
+from ._wav import is_wav, wav_sink, wav_source
+
+AUDIO_FORMATS = ("wav", "flac", "ogg")
+FORMATS = (*AUDIO_FORMATS, "sigmf", *IQ_ENCODINGS)
+ALIASES = {"wave": "wav", "oga": "ogg", "sigmf-meta": "sigmf", "sigmf-data": "sigmf",
+           "cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "ci16": "cs16",
+           "sc8": "cs8", "ci8": "cs8"}
+SIGNATURES = {b"RIFF": "wav", b"RIFX": "wav", b"RF64": "wav", b"BW64": "wav",
+              b"fLaC": "flac", b"OggS": "ogg"}
+CHOICES = ", ".join(FORMATS)
+
+
+def format_of(path: PathName, format: Optional[str] = None) -> Optional[str]:
+    """One of FORMATS: `format` if given, or what the extension says, or None."""
+    word = os.path.splitext(path)[1] if format is None else format
+    word = word.lower().lstrip(".")
+    word = ALIASES.get(word, word)
+    if format is not None and word not in FORMATS:
+        raise ValueError(f"unknown format {format!r}; the formats are {CHOICES}")
+    return word if word in FORMATS else None
+
+
+def stores_real(path: PathName, format: Optional[str] = None, iq: bool = False) -> bool:
+    """Whether a new recording is audio: WAV, FLAC and Ogg are, unless `iq` is set."""
+    return _output_format(path, format) in AUDIO_FORMATS and not iq
+
+
+@contextlib.contextmanager
+def open_recording(path: PathName, format: Optional[str] = None,
+                   sample_rate: Optional[float] = None, iq: bool = False,
+                   track: Optional[int] = None) -> Iterator[Reader]:
+    """Opens a recording, or standard input for `-`, in a `with` statement.
+
+    Args:
+        format: one of FORMATS, if neither the extension nor the content says.
+        sample_rate: for a recording that does not give its own.
+        iq: takes a stereo recording's channels as I and Q.
+        track: reads only this one of several channels, counted from 0.
+    """
+    path = os.fspath(path)
+    name = "standard input" if path == "-" else path
+    format = format_of(path, format)
+    with contextlib.ExitStack() as stack:
+        try:
+            format, source = _open_source(stack, path, name, format)
+            rate = _agreed_rate(name, source.sample_rate, sample_rate)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+        yield Reader(name, format, source, rate, iq, track)
+
+
+@contextlib.contextmanager
+def create_recording(path: PathName, sample_rate: float, format: Optional[str] = None,
+                     is_real: Optional[bool] = None) -> Iterator[Writer]:
+    """Writes a recording, or standard output for `-`, in a `with` statement.
+
+    The file appears, or is replaced, only if the statement ends without an exception.
+
+    Args:
+        format: one of FORMATS, if the extension does not say.
+        is_real: keeps only the real part. The default is true for audio formats, where
+            false gives stereo I/Q. Raw formats always store I and Q.
+    """
+    path = os.fspath(path)
+    format = _output_format(path, format)
+    _check_rate(sample_rate)
+    if is_real is None:
+        is_real = format in AUDIO_FORMATS
+    is_real = is_real and format not in IQ_ENCODINGS
+    with contextlib.ExitStack() as stack:
+        sink = _open_sink(stack, path, format, sample_rate, is_real)
+        yield Writer(sink, sample_rate, is_real)
+
+
+def _output_format(path: PathName, format: Optional[str]) -> str:
+    known = format_of(path, format)
+    if known is None:
+        name = "standard output" if path == "-" else os.fspath(path)
+        raise ValueError(f"{name}: the name does not say which format to write; give "
+                         f"--format or an extension ({CHOICES})")
+    return known
+
+
+def _check_rate(sample_rate: float) -> None:
+    if not (math.isfinite(sample_rate) and sample_rate > 0):
+        raise ValueError(f"the sample rate is {sample_rate}; it must be a positive number")
+
+
+def _agreed_rate(name: str, stated: Optional[float], given: Optional[float]) -> float:
+    if stated is None:
+        if given is None:
+            raise ValueError("the recording does not say its sample rate; give "
+                             "--sample-rate")
+        _check_rate(given)
+        return float(given)
+    if given is not None and not math.isclose(given, stated):
+        logging.getLogger(__name__).warning(
+            "%s: using the recording's own %.10g samples/s, not --sample-rate %.10g",
+            name, stated, given)
+    return float(stated)
+
+
+def _open_source(stack: contextlib.ExitStack, path: str, name: str,
+                 format: Optional[str]) -> tuple[str, Source]:
+    if format == "sigmf":
+        if path == "-":
+            raise ValueError("SigMF is a pair of files; name one, or pipe a raw format")
+        return format, stack.enter_context(sigmf_source(path))
+    file = cast(io.BufferedReader,
+                sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")))
+    if format in IQ_ENCODINGS:
+        return format, raw_source(file, IQ_ENCODINGS[format], 2, None, is_complex=True)
+
+    head = bytearray(file.read(12))
+    if not head:
+        raise ValueError("the recording is empty")
+    format = SIGNATURES.get(bytes(head[:4]), format)
+    if format is None:
+        raise ValueError("neither the name nor the content says what format this is; give "
+                         f"--format ({CHOICES}), and --sample-rate for raw samples")
+    source = wav_source(file, head) if is_wav(head) else None
+    if source is None:
+        from ._compressed import compressed_source  # loads libsndfile
+        source = stack.enter_context(compressed_source(name, file, head))
+    return format, source
+
+
+def _open_sink(stack: contextlib.ExitStack, path: str, format: str, sample_rate: float,
+               is_real: bool) -> Sink:
+    if format == "sigmf":
+        if is_stream(path):
+            raise ValueError(f"SigMF is a pair of files, and cannot be written to {path}; "
+                             "use --format cf32")
+        return stack.enter_context(sigmf_sink(path, sample_rate, is_real))
+    if format in IQ_ENCODINGS:
+        return raw_sink(stack.enter_context(atomic_output(path)), IQ_ENCODINGS[format])
+
+    if sample_rate % 1 or sample_rate >= 1 << 31:
+        raise ValueError(f"{format} needs a whole sample rate below 2^31, not "
+                         f"{sample_rate:.10g}; use .sigmf-meta or .cf32")
+    file = stack.enter_context(atomic_output(path))
+    shape = int(sample_rate), 1 if is_real else 2
+    can_rewind = not is_stream(path)
+    if format == "wav":
+        return stack.enter_context(wav_sink(file, *shape, can_rewind))
+    from ._compressed import compressed_sink
+    return stack.enter_context(compressed_sink(file, format, *shape, can_rewind))

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Headerless samples, which are also the body of WAV and SigMF files."""
+
+import io
+import os
+import stat
+from dataclasses import dataclass
+from typing import BinaryIO, Iterator, Optional
+
+import numpy as np
+
+from ._streams import CHUNK_VALUES, Sink, Source
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How one value is stored."""
+
+    kind: str  #: "f" for floating point, "i" for signed or "u" for unsigned integers
+    size: int  #: bytes
+    order: str = "<"
+
+    @property
+    def full_scale(self) -> int:
+        return 1 << (8 * self.size - 1)
+
+    @property
+    def dtype(self) -> str:
+        return f"{self.order}{self.kind}{self.size}"
+
+    def decode(self, data: memoryview) -> np.ndarray:
+        if self.size == 3:  # NumPy has no such type, and only WAV needs it
+            padded = np.zeros((len(data) // 3, 4), np.uint8)
+            padded[:, 1:] = np.frombuffer(data, np.uint8).reshape(-1, 3)
+            return Encoding("i", 4).decode(padded.reshape(-1).data)
+        stored = np.frombuffer(data, self.dtype)
+        if self.kind == "f":
+            with np.errstate(over="ignore", invalid="ignore"):
+                return stored.astype(np.float32, copy=False)
+        if self.kind == "u":
+            stored = (stored ^ self.full_scale).view(f"i{self.size}")
+        return np.multiply(stored, 1 / self.full_scale, dtype=np.float32)
+
+    def encode(self, values: np.ndarray) -> bytes:
+        if self.kind != "f":
+            offset = self.full_scale if self.kind == "u" else 0
+            values = np.rint(values * (self.full_scale - 1)) + offset
+        return values.astype(self.dtype, copy=False).tobytes()
+
+
+IQ_ENCODINGS = {"cf32": Encoding("f", 4), "cs16": Encoding("i", 2),
+                "cs8": Encoding("i", 1), "cu8": Encoding("u", 1)}
+
+
+def bytes_left(file: BinaryIO) -> Optional[int]:
+    """None for a pipe or a device."""
+    status = os.fstat(file.fileno())
+    return max(status.st_size - file.tell(), 0) if stat.S_ISREG(status.st_mode) else None
+
+
+def raw_source(file: io.BufferedReader, encoding: Encoding, channels: int,
+               sample_rate: Optional[float], byte_count: Optional[int] = None,
+               is_complex: bool = False) -> Source:
+    """Reads on from the file's position, for at most `byte_count` bytes."""
+    left = bytes_left(file)
+    if left is not None and byte_count is not None:
+        left = min(left, byte_count)
+    length = None if left is None else left // (encoding.size * channels)
+    blocks = raw_blocks(file, encoding, channels, byte_count)
+    return Source(blocks, channels, sample_rate, length, is_complex)
+
+
+def raw_blocks(file: io.BufferedReader, encoding: Encoding, channels: int,
+               byte_count: Optional[int]) -> Iterator[np.ndarray]:
+    """Hands on whatever a pipe has ready. A trailing part of a sample is dropped."""
+    row_size = encoding.size * channels
+    chunk_size = CHUNK_VALUES // channels * row_size
+    left = float("inf") if byte_count is None else byte_count
+    partial_row = b""
+    while left > 0:
+        buffer = np.empty(len(partial_row) + int(min(chunk_size, left)), np.uint8).data
+        buffer[:len(partial_row)] = partial_row
+        count = file.readinto1(buffer[len(partial_row):])
+        if not count:
+            return
+        left -= count
+        filled = len(partial_row) + count
+        whole = filled - filled % row_size
+        partial_row = bytes(buffer[whole:filled])
+        if whole:
+            yield encoding.decode(buffer[:whole]).reshape(-1, channels)
+
+
+def raw_sink(file: BinaryIO, encoding: Encoding) -> Sink:
+    def write(values: np.ndarray) -> None:
+        file.write(encoding.encode(values))
+        file.flush()  # the other end of a pipe may be waiting for this packet
+
+    return Sink(write, is_bounded=encoding.kind != "f")
