@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_demapper
+label: Demapper
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: rule
+  label: Rule
+  dtype: enum
+  default: strongest
+  options: [strongest, single, swap]
+  option_labels: [Strongest tone, Only tone that is on, Swap map]
+- id: clear_stuck
+  label: Clear stuck lines
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if clear_stuck else 'part' }
+- id: threshold
+  label: Threshold
+  dtype: real
+  default: '0.25'
+  hide: ${ 'part' if rule == 'strongest' and not clear_stuck else 'none' }
+
+inputs:
+- label: columns
+  domain: stream
+  dtype: float
+  vlen: ${ getattr(code, 'alphabet_size', 1) }
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: short
+- label: on/off
+  domain: stream
+  dtype: float
+  vlen: ${ getattr(code, 'alphabet_size', 1) }
+  optional: true
+
+asserts:
+- ${ hasattr(code, 'alphabet_size') }
+- ${ rule != 'swap' or code.word_length == code.alphabet_size }
+- ${ not clear_stuck or code.word_length > 1 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.demapper(${code}, '${rule}', ${threshold}, ${clear_stuck})
+  callbacks:
+  - set_threshold(${threshold})
+
+documentation: |-
+  Makes hard decisions on the detector's columns.
+
+  Code: a Permutation Code variable. It gives the number of tones and the length of a word.
+  Rule:
+    Strongest tone: an erasure if two tones share first place.
+    Only tone that is on: an erasure if none or several are.
+    Swap map: in slot i of a word, tone i + 1 if it is on, else the strongest lower tone that is on, else an erasure.
+  Clear stuck lines: first switch off each row and column of a word that has at least three quarters of its cells on.
+  Threshold: a cell above it is on.
+
+  columns: one energy per tone and slot. Words are counted from the first column. A column with NaN or +infinity is erased.
+  symbols: one per slot, or two for swap-dual; -1 is an erasure.
+  on/off (optional): the columns as 1 and 0, after clearing. The soft decoder can read them.
+
+file_format: 1

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/column_reader.h"
+#include "support/require.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/permcode/demapper.h>
+
+#include <atomic>
+
+namespace gr::permcode {
+namespace {
+
+class demapper_impl final : public demapper
+{
+public:
+    demapper_impl(const code& code, demap_rule rule, float threshold, bool clear_stuck)
+        : gr::block("demapper",
+                    io_signature::make(1, 1, column_size(code)),
+                    io_signature::makev(1, 2, { sizeof(symbol), column_size(code) })),
+          d_reader(code, rule, clear_stuck), d_tones(code.alphabet_size()),
+          d_tones_per_slot(code.tones_per_slot()),
+          d_threshold(column_reader::checked_threshold(threshold))
+    {
+        set_relative_rate(d_tones_per_slot, 1);
+        set_output_multiple(d_reader.group() * d_tones_per_slot);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    float threshold() const override { return d_threshold; }
+    void set_threshold(float threshold) override
+    {
+        d_threshold = column_reader::checked_threshold(threshold);
+    }
+    std::uint64_t invalid_columns() const override { return d_invalid_columns; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = detail()->input(0)->done() ? 1 : d_reader.group();
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        int slots = std::min(available[0], room / d_tones_per_slot);
+        if (slots % d_reader.group() != 0 && !stream_ends_after(slots))
+            slots -= slots % d_reader.group();
+
+        const bool with_matrix = outputs.size() > 1;
+        d_invalid_columns +=
+            d_reader.read({ static_cast<const float*>(inputs[0]), d_tones, slots },
+                          nitems_read(0), d_threshold, static_cast<symbol*>(outputs[0]),
+                          with_matrix ? static_cast<float*>(outputs[1]) : nullptr);
+        copy_tags(slots, with_matrix);
+
+        consume_each(slots);
+        produce(0, slots * d_tones_per_slot);
+        if (with_matrix)
+            produce(1, slots);
+        return WORK_CALLED_PRODUCE;
+    }
+
+private:
+    static int column_size(const code& code)
+    {
+        return code.alphabet_size() * int(sizeof(float));
+    }
+
+    bool stream_ends_after(int slots)
+    {
+        const auto input = detail()->input(0);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->done() && input->items_available() == slots;
+    }
+
+    void copy_tags(int slots, bool with_matrix)
+    {
+        get_tags_in_window(d_tags, 0, 0, slots);
+        for (tag_t& tag : d_tags) {
+            const std::uint64_t slot = tag.offset - nitems_read(0);
+            tag.offset = nitems_written(0) + slot * d_tones_per_slot;
+            add_item_tag(0, tag);
+            if (with_matrix) {
+                tag.offset = nitems_written(1) + slot;
+                add_item_tag(1, tag);
+            }
+        }
+    }
+
+    column_reader d_reader;
+    int d_tones;
+    int d_tones_per_slot;
+    std::atomic<float> d_threshold;
+    std::atomic<std::uint64_t> d_invalid_columns = 0;
+    std::vector<tag_t> d_tags;
+};
+
+} // namespace
+
+demapper::sptr
+demapper::make(const code::sptr& code, demap_rule rule, float threshold, bool clear_stuck)
+{
+    require(code != nullptr, "the demapper needs a code");
+    return gnuradio::make_block_sptr<demapper_impl>(*code, rule, threshold, clear_stuck);
+}
+
+} // namespace gr::permcode
