@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/simd.h"
+#include "dsp/slot_clock.h"
+
+#include <gnuradio/permcode/tone_plan.h>
+
+#include <array>
+
+namespace gr::permcode {
+
+/*!
+ * Turns symbols into phase-continuous M-FSK of amplitude 1, starting at phase 0.
+ *
+ * The output is the continuous-time signal, sampled: a slot may begin between samples.
+ * A symbol that names no tone, such as `erasure`, is silence, through which the phase
+ * runs on as for tone 0. With two tones per slot, each has half the power.
+ */
+class PERMCODE_API modulator
+{
+public:
+    struct progress {
+        std::size_t symbols = 0; //!< of the slots that were completed
+        std::size_t samples = 0;
+    };
+
+    explicit modulator(const tone_plan& plan, int tones_per_slot = 1);
+
+    //! The samples that the first `slots` slots after a reset take.
+    std::size_t samples_for(std::size_t slots) const;
+
+    //! Writes until either span runs out; the rest of `samples` may be overwritten too.
+    //! A slot left unfinished is not counted: begin the next call with its symbols again.
+    //! How the work is cut into calls does not change the signal.
+    progress write(span<const symbol> symbols, span<sample> samples);
+
+    //! A whole signal. Resets first.
+    std::vector<sample> modulate(span<const symbol> symbols);
+
+    //! Returns to time 0 and phase 0.
+    void reset();
+
+    //! Stands at the slot that is being written, or is next.
+    const slot_clock& clock() const { return d_clock; }
+
+private:
+    struct tone {
+        std::uint64_t per_slot;  //!< phase gained, in 2^-64 cycles
+        std::int64_t per_sample; //!< in 2^-32 cycles, signed
+        double frequency;        //!< cycles per sample
+    };
+
+    progress write_short_slots(span<const symbol> symbols, span<sample> samples);
+    progress write_piece(span<const symbol> symbols, span<sample> samples);
+    void render_piece(unsigned row, std::uint64_t slot_phase, int offset);
+    unsigned row_of(symbol value) const;
+
+    slot_clock d_origin;
+    slot_clock d_clock;
+    int d_tones_per_slot;
+    int d_row_samples;
+    std::vector<tone> d_tones;     //!< and last, silence
+    aligned_vector<sample> d_rows; //!< the start of each tone, then the same times i
+    aligned_vector<sample> d_piece;
+    std::array<std::uint64_t, 2> d_phases{}; //!< at the slot's exact start
+    int d_written = 0;                       //!< samples of the current slot
+};
+
+} // namespace gr::permcode

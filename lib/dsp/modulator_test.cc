@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/modulator.h"
+
+#include "dsp/phasor.h"
+#include "testing/messages.h"
+#include "testing/signals.h"
+
+namespace gr::permcode {
+namespace {
+
+const std::vector<tone_plan> plans = {
+    { 2, 5, 2 },           { 4, 800, 100, 50 },         { 8, 8000, 100, 1500 },
+    { 3, 8000, 300, -77 }, { 4, 44100, 31, 5000, 270 }, { 1024, 2e5, 150, 10, 160.5 },
+};
+
+//! The continuous-time signal, evaluated at each sample.
+std::vector<sample> plain_signal(const tone_plan& plan,
+                                 const std::vector<symbol>& symbols)
+{
+    std::vector<sample> samples;
+    double cycles = 0;
+    for (std::size_t slot = 0; slot < symbols.size(); ++slot) {
+        const bool silent = symbols[slot] < 0 || symbols[slot] >= plan.tones;
+        const double frequency = plan.frequency(silent ? 0 : symbols[slot]);
+        while (samples.size() * plan.baud < (slot + 1) * plan.sample_rate) {
+            const double time = samples.size() / plan.sample_rate - slot / plan.baud;
+            samples.emplace_back(silent ? 0 : phasor(cycles + frequency * time));
+        }
+        cycles += frequency / plan.baud;
+    }
+    return samples;
+}
+
+TEST(Modulator, MatchesTheContinuousSignalOnEveryTarget)
+{
+    random_source random(1);
+    for (const tone_plan& plan : plans) {
+        auto symbols = random_symbols(93, plan.tones, random);
+        symbols[5] = erasure;
+        symbols[9] = symbol(plan.tones);
+        symbols[70] = -32768;
+        const auto expected = plain_signal(plan, symbols);
+        for_each_target([&] {
+            EXPECT_LT(largest_difference(modulator(plan).modulate(symbols), expected),
+                      2e-6)
+                << plan.tones << " tones";
+        });
+    }
+}
+
+TEST(Modulator, AnyCuttingGivesTheSameSamples)
+{
+    random_source random(2);
+    for (const tone_plan& plan : plans)
+        for (const int tones_per_slot : { 1, 2 }) {
+            const auto symbols = random_symbols(60, plan.tones, random);
+            modulator source(plan, tones_per_slot);
+            const auto whole = source.modulate(symbols);
+
+            source.reset();
+            std::vector<sample> joined;
+            for (span<const symbol> left = symbols; !left.empty();) {
+                std::vector<sample> piece(1 + random.below(random.chance(0.5) ? 5 : 700));
+                const auto offered = std::min<std::size_t>(left.size(), random.below(9));
+                const auto done = source.write(left.first(offered), piece);
+                joined.insert(joined.end(), piece.data(), piece.data() + done.samples);
+                left = left.subspan(done.symbols);
+            }
+            EXPECT_TRUE(joined == whole) << plan.tones << " tones";
+        }
+}
+
+TEST(Modulator, TwoTonesShareThePower)
+{
+    const tone_plan plan{ 4, 8000, 100, 1000 };
+    auto expected = plain_signal(plan, { 0, 3, 2 });
+    const auto second = plain_signal(plan, { 1, erasure, 2 });
+    for (int i = 0; i < 160; ++i)
+        expected[i] = (expected[i] + second[i]) * float(M_SQRT1_2);
+    const std::vector<symbol> pairs = { 0, 1, 3, erasure, 2, 2 };
+    EXPECT_LT(largest_difference(modulator(plan, 2).modulate(pairs), expected), 2e-6);
+}
+
+TEST(Modulator, CountsSamplesExactlyOverLongRuns)
+{
+    const modulator source({ 4, 8000, 300 });
+    EXPECT_EQ(source.samples_for(0), 0U);
+    EXPECT_EQ(source.samples_for(1), 27U);
+    EXPECT_EQ(source.samples_for(3), 80U);
+    EXPECT_EQ(source.samples_for(300'000'000), 8'000'000'000U);
+}
+
+TEST(TonePlan, RefusalsNameTheValueAndTheRule)
+{
+    const auto check = [](tone_plan plan) { return [plan] { plan.validate(); }; };
+    EXPECT_THAT(check({ 1 }), refuses_with("from 2 to 1024, not 1"));
+    EXPECT_THAT(check({ 4, NAN }), refuses_with("sample rate must be a positive number"));
+    EXPECT_THAT(check({ 4, 8000, 0 }), refuses_with("baud must be a positive number"));
+    EXPECT_THAT(check({ 4, 8000, 300, 0, 200 }),
+                refuses_with("200 Hz is closer than the baud"));
+    EXPECT_THAT(check({ 4, 8000, 100, 3900 }), refuses_with("4050 Hz reach beyond half"));
+    EXPECT_THAT(check({ 2, 8000, 100, 0, 8000 }), refuses_with("alias"));
+    EXPECT_THAT(check({ 2, 1e9, 1 }), refuses_with("more than 16777216 samples"));
+    EXPECT_NO_THROW(check({ 8, 800, 100 })());
+}
+
+} // namespace
+} // namespace gr::permcode

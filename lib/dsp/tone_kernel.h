@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The two ways in which a tone_bank does its sums.
+#pragma once
+
+#include "dsp/slot_clock.h"
+
+#include <gnuradio/permcode/tone_plan.h>
+#include <gnuradio/permcode/types.h>
+
+#include <memory>
+
+namespace gr::permcode {
+
+//! Like tone_bank, but unchecked, and with phases referred to each slot's first sample.
+class tone_kernel
+{
+public:
+    virtual ~tone_kernel() = default;
+    virtual void
+    cells(const sample* samples, slot_clock clock, std::size_t slots, sample* cells) = 0;
+    virtual void energies(const sample* samples,
+                          slot_clock clock,
+                          std::size_t slots,
+                          float* energies) = 0;
+};
+
+//! A pruned FFT. Null unless the spacing is the baud, and a slot's length is a multiple
+//! of the number of tones, rounded up to a power of two.
+std::unique_ptr<tone_kernel> make_fft_kernel(const tone_plan& plan);
+
+//! A matrix product, for any plan.
+std::unique_ptr<tone_kernel> make_matrix_kernel(const tone_plan& plan);
+
+} // namespace gr::permcode
