@@ -15,4 +15,6 @@ constexpr int compared_words = 100'000;  //!< in a search for a minimum distance
 constexpr int equal_pairs = 100'000'000; //!< of symbols, in a Levenshtein distance
 constexpr int right_translocation_length = 2048; //!< symbols
 
+constexpr int file_bytes = 64 << 20; //!< a file sent over the link
+
 } // namespace gr::permcode::limits
