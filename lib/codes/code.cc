@@ -29,6 +29,17 @@ span<const T> cleaned(span<const T> items, std::vector<T>& storage, Good good, M
     return storage;
 }
 
+soft_matrix made_finite(soft_matrix matrix, std::vector<float>& storage)
+{
+    const auto finite = cleaned(
+        matrix.flat(), storage, [](float cell) { return std::abs(cell) <= largest_cell; },
+        [](float cell) {
+            return std::isnan(cell) ? 0 : std::copysign(largest_cell, cell);
+        });
+    matrix.cells = finite.data();
+    return matrix;
+}
+
 void require_message(const code& self, std::size_t bits)
 {
     require(bits == std::size_t(self.message_bits()), self.spec(), " has ",
@@ -102,13 +113,7 @@ decode_status code::decode_soft(soft_matrix matrix, span<bit> bits) const
     if (matrix.slots != length())
         return cleared_on_failure({}, bits);
     std::vector<float> storage;
-    const auto finite = cleaned(
-        matrix.flat(), storage, [](float cell) { return std::abs(cell) <= largest_cell; },
-        [](float cell) {
-            return std::isnan(cell) ? 0 : std::copysign(largest_cell, cell);
-        });
-    matrix.cells = finite.data();
-    return cleared_on_failure(decode_matrix(matrix, bits), bits);
+    return cleared_on_failure(decode_matrix(made_finite(matrix, storage), bits), bits);
 }
 
 decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
@@ -134,6 +139,24 @@ decode_status code::decode_cells(complex_matrix matrix, span<bit> bits) const
     std::transform(matrix.flat().begin(), matrix.flat().end(), energies.begin(),
                    [](sample cell) { return std::norm(cell); });
     return decode_matrix({ energies.data(), matrix.tones, matrix.slots }, bits);
+}
+
+void code::bit_likelihoods(soft_matrix matrix, span<float> likelihoods) const
+{
+    require(has_bit_likelihoods(), spec(), " gives no bit likelihoods");
+    require_message(*this, likelihoods.size());
+    require_matrix(*this, matrix);
+    std::fill(likelihoods.begin(), likelihoods.end(), 0.F);
+    std::vector<float> storage;
+    if (matrix.slots == length())
+        weigh_bits(made_finite(matrix, storage), likelihoods);
+}
+
+std::vector<float> code::bit_likelihoods(soft_matrix matrix) const
+{
+    std::vector<float> likelihoods(message_bits());
+    bit_likelihoods(matrix, likelihoods);
+    return likelihoods;
 }
 
 std::vector<symbol> code::encode(span<const bit> bits) const

@@ -2,6 +2,7 @@
 // What every code promises, checked on every example in the table of families.
 #include "codes/family_table.h"
 #include "testing/messages.h"
+#include "testing/temporary_file.h"
 
 #include <algorithm>
 #include <thread>
@@ -14,6 +15,9 @@ std::vector<std::string> every_example()
     std::vector<std::string> specs;
     for (const family& row : family_table())
         specs.insert(specs.end(), row.examples.begin(), row.examples.end());
+    static const temporary_file codebook("1234\n2143\n3412\n4321\n1342\n");
+    std::replace(specs.begin(), specs.end(), std::string("table:file=PATH"),
+                 "table:file=" + codebook.path);
     return specs;
 }
 

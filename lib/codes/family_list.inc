@@ -4,6 +4,12 @@
 
 // Codes in the Hamming metric
 FAMILY(uncoded_family)
+FAMILY(cyclic_family)
+FAMILY(affine_family)
+FAMILY(projective_family)
+FAMILY(mathieu_family)
+FAMILY(even_family)
+FAMILY(table_family)
 
 // Codes for lost and inserted symbols
 

@@ -75,9 +75,19 @@ public:
     decode_result decode_soft(complex_matrix matrix) const;
     decode_status decode_soft(complex_matrix matrix, span<bit> bits) const;
 
+    //! Whether the code offers bit_likelihoods().
+    virtual bool has_bit_likelihoods() const { return false; }
+    //! ln P(1)/P(0) for each bit of a block, as gr-fec's decoders take it: positive
+    //! means 1. All are 0 for a matrix that is not length() slots long.
+    std::vector<float> bit_likelihoods(soft_matrix matrix) const;
+    void bit_likelihoods(soft_matrix matrix, span<float> likelihoods) const;
+
 protected:
     //! Refuses sizes beyond limits.h.
     explicit code(code_properties properties);
+
+    //! Decodes the cells' energies, unless a family knows better.
+    virtual decode_status decode_cells(complex_matrix matrix, span<bit> bits) const;
 
 private:
     // A family implements these. Sizes are checked, bits are 0 or 1, symbols are in
@@ -86,7 +96,8 @@ private:
     virtual decode_status decode_block(span<const symbol> symbols,
                                        span<bit> bits) const = 0;
     virtual decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const = 0;
-    virtual decode_status decode_cells(complex_matrix matrix, span<bit> bits) const;
+    //! Called only if has_bit_likelihoods().
+    virtual void weigh_bits(soft_matrix /*matrix*/, span<float> /*likelihoods*/) const {}
 
     code_properties d_properties;
 };

@@ -17,4 +17,8 @@ constexpr int right_translocation_length = 2048; //!< symbols
 
 constexpr int file_bytes = 64 << 20; //!< a file sent over the link
 
+constexpr int codebook_words = 1 << 17;   //!< words in a codebook file
+constexpr int codebook_symbols = 1 << 22; //!< in all the words of a listed code
+constexpr int codebook_bytes = 1 << 26;   //!< size of a codebook file
+
 } // namespace gr::permcode::limits

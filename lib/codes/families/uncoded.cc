@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Plain M-FSK. A block is one symbol, whose value is its bits in natural binary.
 #include "codes/family_table.h"
+#include "codes/soft_cells.h"
 #include "support/bits.h"
 
 #include <gnuradio/permcode/limits.h>
@@ -14,6 +15,8 @@ class uncoded final : public code
 {
 public:
     explicit uncoded(code_properties properties) : code(std::move(properties)) {}
+
+    bool has_bit_likelihoods() const override { return true; }
 
 private:
     int used_tones() const { return 1 << message_bits(); }
@@ -42,6 +45,11 @@ private:
         }
         unpack_bits(best, bits);
         return { true, 0, matrix(best, 0) - runner_up };
+    }
+
+    void weigh_bits(soft_matrix matrix, span<float> likelihoods) const override
+    {
+        marginalise_bits(matrix.flat().first(used_tones()), likelihoods);
     }
 };
 

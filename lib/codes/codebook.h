@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/word_scores.h"
+
+#include <gnuradio/permcode/code.h>
+
+#include <optional>
+
+namespace gr::permcode {
+
+//! A list of different words of one length, and the searches through it.
+class codebook
+{
+public:
+    //! `words` holds one word after another, with symbols in 0..alphabet_size-1.
+    codebook(std::vector<symbol> words, int length, int alphabet_size);
+
+    int size() const { return d_size; }
+    int length() const { return d_length; }
+    int alphabet_size() const { return d_alphabet_size; }
+    const std::vector<symbol>& words() const { return d_words; }
+    span<const symbol> word(int index) const
+    {
+        return span<const symbol>(d_words).subspan(index * d_length, d_length);
+    }
+
+    //! The index of exactly this word, by hashing.
+    std::optional<int> find(span<const symbol> symbols) const;
+
+    //! The sum of each word's cells. Valid until this thread's next search of any list.
+    span<const float> scores(soft_matrix matrix) const;
+    //! The words with the highest sum of cells.
+    best_two likeliest(soft_matrix matrix) const;
+    //! The words with the highest energy in the sum of their cells.
+    best_two likeliest(complex_matrix matrix) const;
+    //! The words that agree with `symbols` in the most places.
+    best_two nearest(span<const symbol> symbols) const;
+
+private:
+    std::size_t home_of(span<const symbol> symbols) const;
+    span<float> padded_scores(soft_matrix matrix) const;
+
+    std::vector<symbol> d_words;
+    int d_length;
+    int d_alphabet_size;
+    int d_size;
+    word_scorer d_scorer;
+    int d_hash_bits;
+    std::vector<int> d_hash_table; //!< indices of words; open addressing
+};
+
+//! A code whose message number u is sent as word u of a list.
+class listed_code : public code
+{
+public:
+    //! The values of the spec's key `decoder`.
+    static std::vector<std::string> decoders() { return { "bounded", "nearest" }; }
+
+    //! `book` has a power of two of words. It supplies the sizes of `properties`.
+    listed_code(code_properties properties, codebook book, const std::string& decoder);
+
+    const codebook& book() const { return d_book; }
+    bool has_bit_likelihoods() const override { return true; }
+
+private:
+    void encode_block(span<const bit> bits, span<symbol> symbols) const override;
+    decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override;
+    decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override;
+    decode_status decode_cells(complex_matrix matrix, span<bit> bits) const override;
+    void weigh_bits(soft_matrix matrix, span<float> likelihoods) const override;
+
+    codebook d_book;
+    bool d_bounded;
+};
+
+//! Whether a list of 2^message_bits words is small enough to keep.
+bool can_be_listed(int message_bits, int length);
+
+//! code_properties::corrects for errors-and-erasures decoding to this distance.
+std::string hamming_promise(int distance);
+
+} // namespace gr::permcode

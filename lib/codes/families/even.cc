@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The alternating group: message u is the u-th even permutation in lexicographic order.
+#include "codes/assignment.h"
+#include "codes/codebook.h"
+#include "codes/family_table.h"
+#include "codes/mixed_radix.h"
+#include "codes/permutation.h"
+#include "codes/soft_cells.h"
+
+#include <gnuradio/permcode/limits.h>
+
+#include <numeric>
+
+namespace gr::permcode {
+namespace {
+
+constexpr int distance = 3;
+constexpr int assignments_tried = 200;
+
+//! Even permutations, computed from their ranks.
+class even_code final : public code
+{
+public:
+    even_code(code_properties properties, mixed_radix radix)
+        : code(std::move(properties)), d_radix(std::move(radix))
+    {
+    }
+
+private:
+    void encode_block(span<const bit> bits, span<symbol> symbols) const override
+    {
+        std::vector<int> digits(d_radix.digits());
+        d_radix.split(bits, digits);
+        from_rank_digits(digits, symbols);
+        if (parity(symbols) == 1)
+            std::swap(symbols[length() - 2], symbols[length() - 1]);
+    }
+
+    //! False unless the permutation is a codeword.
+    bool read_message(span<const symbol> permutation, span<bit> bits) const
+    {
+        if (parity(permutation) == 1)
+            return false;
+        std::vector<int> digits(d_radix.digits());
+        to_rank_digits(permutation, digits);
+        return d_radix.join(digits, bits);
+    }
+
+    //! One error or two erasures leave two slots in doubt, and parity settles them.
+    decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override
+    {
+        if (int(symbols.size()) != length())
+            return {};
+        std::vector<int> uses(length());
+        for (const symbol value : symbols)
+            if (value != erasure)
+                ++uses[value];
+        std::vector<int> doubted;
+        for (int slot = 0; slot < length(); ++slot)
+            if (symbols[slot] == erasure || uses[symbols[slot]] > 1)
+                doubted.push_back(slot);
+        if (doubted.size() > 2)
+            return {};
+
+        std::vector<symbol> word(symbols.begin(), symbols.end());
+        const auto missing = missing_symbols(symbols, length());
+        for (std::size_t i = 0; i < missing.size(); ++i)
+            word[doubted[i]] = missing[i];
+        if (doubted.size() == 2 && parity(word) == 1)
+            std::swap(word[doubted[0]], word[doubted[1]]);
+        return { read_message(word, bits), int(missing.size()) };
+    }
+
+    decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override
+    {
+        assignment_search search(matrix);
+        decode_status status;
+        double best = 0;
+        std::vector<bit> other_bits(bits.size());
+        for (int tried = 0; tried < assignments_tried && search.next(); ++tried) {
+            if (!status.ok && read_message(search.word(), bits)) {
+                status = { true, slots_overruled(matrix, search.word()) };
+                best = search.score();
+            } else if (status.ok) {
+                // A lower bound until this is a codeword too.
+                status.reliability = float(std::max(best - search.score(), 0.));
+                if (read_message(search.word(), other_bits))
+                    break;
+            }
+        }
+        return status;
+    }
+
+    mixed_radix d_radix;
+};
+
+codebook first_even_words(int n, int bits)
+{
+    std::vector<symbol> words;
+    std::vector<symbol> word(n);
+    std::iota(word.begin(), word.end(), 0);
+    for (; words.size() < std::size_t(n) << bits;
+         std::next_permutation(word.begin(), word.end()))
+        if (parity(word) == 0)
+            words.insert(words.end(), word.begin(), word.end());
+    return { std::move(words), n, n };
+}
+
+code::sptr make_even(spec_reader& spec)
+{
+    const int n = spec.integer("M", 3, limits::alphabet_size);
+    mixed_radix radix(factorial_radices(n, 3));
+    code_properties properties;
+    properties.spec = spec.canonical();
+    properties.distance = distance;
+    if (can_be_listed(radix.bits(), n))
+        return std::make_shared<listed_code>(
+            properties, first_even_words(n, radix.bits()), "bounded");
+    properties.message_bits = radix.bits();
+    properties.length = properties.alphabet_size = n;
+    properties.corrects = hamming_promise(distance);
+    return std::make_shared<even_code>(properties, std::move(radix));
+}
+
+} // namespace
+
+family even_family()
+{
+    return { "even",
+             "Even permutations: distance 3",
+             { "M" },
+             { "even:M=6", "even:M=3", "even:M=8", "even:M=10", "even:M=64" },
+             make_even };
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// How a word lies in a matrix of cells.
+#pragma once
+
+#include <gnuradio/permcode/types.h>
+
+#include <algorithm>
+
+namespace gr::permcode {
+
+//! The sum of the cells that `word`, of one tone a slot, passes through.
+inline double word_score(soft_matrix matrix, span<const symbol> word)
+{
+    double sum = 0;
+    for (int slot = 0; slot < matrix.slots; ++slot)
+        sum += matrix(word[slot], slot);
+    return sum;
+}
+
+//! The slots in which another tone is stronger than that of `word`: what a soft decoder
+//! reports as corrected.
+inline int slots_overruled(soft_matrix matrix, span<const symbol> word)
+{
+    int count = 0;
+    for (int slot = 0; slot < matrix.slots; ++slot) {
+        const float* column = matrix.column(slot);
+        const float chosen = column[word[slot]];
+        int stronger = 0;
+        for (int tone = 0; tone < matrix.tones; ++tone)
+            stronger += column[tone] > chosen;
+        count += stronger > 0;
+    }
+    return count;
+}
+
+//! Fills `bits` with ln P(1)/P(0) for each bit of a message, from the log-likelihood of
+//! each of its 2^bits.size() values.
+void marginalise_bits(span<const float> scores, span<float> bits);
+
+} // namespace gr::permcode
