@@ -16,6 +16,8 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 include(GNUInstallDirs)
 
 # Without these two, std::sqrt and complex products stay scalar and call into libm.

@@ -15,7 +15,8 @@ select_sources(algorithm_tests "^testing/|_test\\.cc$" "^blocks/")
 
 add_library(permcode-algorithms OBJECT ${algorithm_sources})
 target_include_directories(permcode-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
-target_link_libraries(permcode-algorithms PUBLIC gnuradio::gnuradio-fft Volk::volk hwy::hwy)
+target_link_libraries(permcode-algorithms PUBLIC gnuradio::gnuradio-fft Volk::volk hwy::hwy
+                      PRIVATE PkgConfig::fftw3f)
 
 add_library(gnuradio-permcode SHARED ${block_sources})
 target_include_directories(

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/permcode/types.h>
+
+#include <volk/volk_alloc.hh>
+
+#include <memory>
+
+struct fftwf_plan_s;
+
+namespace gr::permcode {
+
+/*!
+ * Unscaled transforms of `count` runs of `size` samples, which leave their input as is.
+ *
+ * GNU Radio's own class does one run at a time, and times candidate plans, which is slow
+ * to start and rounds differently from one run of a program to the next.
+ */
+class batched_fft
+{
+public:
+    enum class direction { forward, inverse };
+
+    batched_fft(int size, int count, direction way);
+
+    span<sample> input() { return d_input; }
+    span<const sample> execute();
+
+private:
+    volk::vector<sample> d_input;
+    volk::vector<sample> d_output;
+    std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan_s*)> d_plan;
+};
+
+} // namespace gr::permcode

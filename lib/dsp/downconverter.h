@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/permcode/types.h>
+
+#include <vector>
+
+namespace gr::permcode {
+
+/*!
+ * Shifts `center` to 0 Hz and resamples by any ratio, keeping `half_width` Hz on each
+ * side flat and free of aliases. There is no delay: output n is the signal at
+ * n / output_rate seconds.
+ */
+class downconverter
+{
+public:
+    downconverter(double sample_rate,
+                  double center,
+                  double output_rate,
+                  double half_width);
+
+    //! Appends the outputs that these samples complete.
+    void push(span<const sample> input, std::vector<sample>& output);
+    //! Appends the remaining outputs, and starts a new stream.
+    void finish(std::vector<sample>& output);
+
+private:
+    void design_filter(double passband, double stopband);
+    void restart();
+    void shift(span<const sample> input);
+    void resample(std::vector<sample>& output);
+
+    double d_step;   //!< input samples per output
+    double d_cycles; //!< of the shift, per input sample
+    std::vector<sample> d_oscillator;
+    int d_length = 0; //!< taps in each phase of the filter
+    int d_phases = 0;
+    std::vector<float> d_taps;
+
+    std::vector<sample> d_shifted; //!< the input, after half a filter of silence
+    std::int64_t d_discarded = 0;  //!< items dropped from the front of d_shifted
+    std::int64_t d_inputs = 0;
+    std::int64_t d_outputs = 0;
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/batched_fft.h"
+#include "dsp/hop_filter.h"
+
+namespace gr::permcode {
+
+/*!
+ * Removes carriers and narrow bands of noise, steady or wandering: whatever stands
+ * `threshold` times above the spectrum within two bauds of it, over about 64 symbols.
+ * M-FSK that uses its tones evenly has a flat spectrum, so it passes at any level.
+ */
+class excision_filter final : public hop_filter
+{
+public:
+    excision_filter(double samples_per_symbol, float threshold);
+
+private:
+    void filter(span<const sample> two_hops, span<sample> result) override;
+    void measure_floor();
+    bool attenuate_peaks(span<const sample> spectrum, span<sample> removed) const;
+
+    float d_threshold;
+    int d_size;
+    std::vector<float> d_taper;
+    batched_fft d_forward;
+    batched_fft d_inverse;
+    std::vector<float> d_power;       //!< by bin, wrapped around by two bins at each end
+    std::vector<float> d_band_median; //!< by band of about half a baud
+    std::vector<float> d_floor;       //!< by band: the mean power of a clean bin
+    std::vector<sample> d_overlap;    //!< what the last transform removed from this hop
+};
+
+} // namespace gr::permcode

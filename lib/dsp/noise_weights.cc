@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/noise_weights.h"
+
+#include "support/median.h"
+#include "support/require.h"
+
+#include <gnuradio/permcode/limits.h>
+
+namespace gr::permcode {
+namespace {
+
+// White noise seldom strays this far, given how many cells each estimate has.
+constexpr float row_threshold = 2;
+constexpr float column_threshold = 2.5F;
+// Noise this far below the signal does no harm, however uneven it is.
+constexpr float harmless_share = 0.02F;
+
+} // namespace
+
+//! Replaces each noise power by its weight.
+void noise_weights::weigh(std::vector<float>& noise, float threshold)
+{
+    d_scratch = noise;
+    const float usual = median_in_place(d_scratch);
+    for (float& value : noise)
+        value = usual > 0 && value > threshold * usual ? usual / value : 1;
+}
+
+void noise_weights::measure(matrix_view<float> energies)
+{
+    d_rows.resize(energies.tones);
+    d_columns.resize(energies.slots);
+
+    for (int slot = 0; slot < energies.slots; ++slot) {
+        const float* column = energies.column(slot);
+        d_columns[slot] = *std::max_element(column, column + energies.tones);
+    }
+    const float harmless = harmless_share * median_in_place(d_columns);
+
+    // The median of a row passes over the slots in which its tone is on.
+    d_scratch.resize(energies.slots);
+    for (int tone = 0; tone < energies.tones; ++tone) {
+        for (int slot = 0; slot < energies.slots; ++slot)
+            d_scratch[slot] = energies(tone, slot);
+        d_rows[tone] = median_in_place(d_scratch) + harmless;
+    }
+    weigh(d_rows, row_threshold);
+
+    for (int slot = 0; slot < energies.slots; ++slot) {
+        float strongest = 0;
+        float others = 0;
+        for (int tone = 0; tone < energies.tones; ++tone) {
+            const float energy = energies(tone, slot) * d_rows[tone];
+            others += std::min(energy, strongest);
+            strongest = std::max(energy, strongest);
+        }
+        d_columns[slot] = others / float(energies.tones) + harmless;
+    }
+    weigh(d_columns, column_threshold);
+}
+
+weighing_filter::weighing_filter(int tones) : d_tones(tones)
+{
+    // With two tones, each is on too often for a row's median to show its noise.
+    require(tones >= 3 && tones <= limits::alphabet_size, "noise is weighed over 3 to ",
+            limits::alphabet_size, " tones, not ", tones);
+}
+
+void weighing_filter::push(span<const float> columns, std::vector<float>& output)
+{
+    for (const float energy : columns) {
+        d_run.push_back(energy);
+        if (int(d_run.size()) == noise_weights::usual_slots * d_tones)
+            finish(output);
+    }
+}
+
+void weighing_filter::finish(std::vector<float>& output)
+{
+    if (d_run.empty())
+        return;
+    const matrix_view<float> run = { d_run.data(), d_tones, int(d_run.size()) / d_tones };
+    d_weights.measure(run);
+    for (int slot = 0; slot < run.slots; ++slot)
+        for (int tone = 0; tone < run.tones; ++tone)
+            output.push_back(run(tone, slot) * d_weights(tone, slot) *
+                             d_weights(tone, slot));
+    d_run.clear();
+}
+
+} // namespace gr::permcode
