@@ -15,6 +15,8 @@ BINDER(bind_matrix)
 // Channels
 
 // The link
+BINDER(bind_link)
+BINDER(bind_interference)
 
 // Blocks for codes
 

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_carrier_excisor
+label: Carrier Excisor
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: baud
+  label: Baud
+  dtype: real
+  default: '100'
+- id: threshold
+  label: Threshold
+  dtype: real
+  default: '4'
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ baud > 0 }
+- ${ 2 * baud <= sample_rate <= 16384 * baud }
+- ${ threshold > 1 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.carrier_excisor(${sample_rate}, ${baud}, ${threshold})
+
+documentation: |-
+  Removes carriers and narrow bands of noise, steady or wandering. M-FSK passes at any level if it uses its tones evenly, as permutation codes do.
+
+  Sample rate: samples per second.
+  Baud: symbols per second of the wanted signal.
+  Threshold: a carrier stands this many times above the spectrum within two bauds of it, over about 64 symbols.
+
+  in: complex samples. Those that are not finite are taken as 0.
+  out: as many samples, in the same places and with the same tags.
+
+file_format: 1

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_impulse_blanker
+label: Impulse Blanker
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: baud
+  label: Baud
+  dtype: real
+  default: '100'
+- id: threshold
+  label: Threshold
+  dtype: real
+  default: '2.2'
+
+inputs:
+- domain: stream
+  dtype: complex
+
+outputs:
+- domain: stream
+  dtype: complex
+
+asserts:
+- ${ baud > 0 }
+- ${ 1 * baud <= sample_rate <= 65536 * baud }
+- ${ threshold > 1 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.impulse_blanker(${sample_rate}, ${baud}, ${threshold})
+
+documentation: |-
+  Turns down impulses of up to about 8 symbols. M-FSK passes at any level. Put it after the Carrier Excisor: a strong carrier hides impulses, and blanking would spread the carrier.
+
+  Sample rate: samples per second.
+  Baud: symbols per second of the wanted signal.
+  Threshold: an impulse has this many times the usual power.
+
+  in: complex samples. Those that are not finite are taken as 0.
+  out: as many samples, in the same places and with the same tags.
+
+file_format: 1

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_noise_weigher
+label: Noise Weigher
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: tones
+  label: Tones
+  dtype: int
+  default: '8'
+
+inputs:
+- domain: stream
+  dtype: float
+  vlen: ${ tones }
+
+outputs:
+- domain: stream
+  dtype: float
+  vlen: ${ tones }
+
+asserts:
+- ${ 3 <= tones <= 1024 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.noise_weigher(${tones})
+
+documentation: |-
+  Turns down the rows and columns of the detector's energies that are clearly noisier than the rest, judging 64 columns at a time. Put it between the Detector and the Soft Decoder.
+
+  Tones: energies in a column.
+
+  in: one energy per tone and slot. Those that are negative or not finite are taken as 0.
+  out: as many columns, with the same tags. Cells with the usual noise are unchanged.
+
+file_format: 1

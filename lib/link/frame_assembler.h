@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/body_decoder.h"
+
+#include <deque>
+
+namespace gr::permcode {
+
+/*!
+ * Takes each candidate through its head and its body, as their samples arrive. Candidates
+ * wait side by side, so a false or broken frame never hides a later one.
+ */
+class frame_assembler
+{
+public:
+    frame_assembler(const link_settings& settings, baseband& signal);
+
+    void add(const sync_candidate& candidate) { d_candidates.push_back(candidate); }
+    //! Decodes what the signal now holds; with `stream_ended`, all that is left.
+    void advance(bool stream_ended, std::vector<received_frame>& frames);
+    //! The position before which no sample will be looked at again.
+    double oldest_needed() const;
+
+private:
+    struct waiting_frame {
+        decoded_head head;
+        const body_format* format;
+        double due;
+    };
+
+    void open(decoded_head head, std::vector<received_frame>& frames);
+    bool is_new(const decoded_head& head);
+    const body_format* format_for(const frame_header& header) const;
+    received_frame close(const waiting_frame& waiting);
+    received_frame
+    describe(const decoded_head& head, frame_outcome outcome, int slots) const;
+    double samples(double symbols) const { return symbols * d_signal.oversampling(); }
+
+    link_settings d_settings;
+    baseband& d_signal;
+    std::vector<body_format> d_formats;
+    std::deque<sync_candidate> d_candidates;
+    std::deque<decoded_head> d_recent_heads;
+    std::vector<waiting_frame> d_waiting; //!< the soonest due first
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/front_end.h"
+
+#include "dsp/bad_samples.h"
+
+namespace gr::permcode {
+namespace {
+
+// Phases are combined across a word, which needs its timing to 1/32 of a symbol.
+constexpr int least_oversampling = 32;
+// Rate over bandwidth. The excess shortens the filter, and makes impulses easier to see.
+constexpr double least_excess = 1.6;
+// Excision would smear a huge impulse over many symbols, so those go first. Blanking
+// anything less would chop up the carriers, and spread them beyond excision.
+constexpr float coarse_blanking_threshold = 20;
+// As low as they can be while white noise seldom reaches them.
+constexpr float excision_threshold = 4;
+constexpr float blanking_threshold = 2.2F;
+
+int oversampling_for(double half_width)
+{
+    int oversampling = least_oversampling;
+    while (oversampling < least_excess * 2 * half_width)
+        oversampling *= 2;
+    return oversampling;
+}
+
+} // namespace
+
+front_end::front_end(const link_settings& settings, double half_width)
+    : d_oversampling(oversampling_for(half_width)),
+      d_downconverter(settings.sample_rate,
+                      settings.center,
+                      d_oversampling * settings.baud,
+                      half_width * settings.baud),
+      d_coarse_blanker(d_oversampling, coarse_blanking_threshold),
+      d_excisor(d_oversampling, excision_threshold),
+      d_blanker(d_oversampling, blanking_threshold)
+{
+}
+
+span<const sample> front_end::clean(bool last)
+{
+    const std::array<hop_filter*, 3> stages = { &d_coarse_blanker, &d_excisor,
+                                                &d_blanker };
+    for (hop_filter* stage : stages) {
+        d_spare.clear();
+        stage->push(d_samples, d_spare);
+        if (last)
+            stage->finish(d_spare);
+        d_samples.swap(d_spare);
+    }
+    return d_samples;
+}
+
+span<const sample> front_end::push(span<const sample> input)
+{
+    d_samples.clear();
+    d_downconverter.push(without_bad_samples(input, d_spare, d_bad_samples), d_samples);
+    return clean(false);
+}
+
+span<const sample> front_end::finish()
+{
+    d_samples.clear();
+    d_downconverter.finish(d_samples);
+    return clean(true);
+}
+
+} // namespace gr::permcode

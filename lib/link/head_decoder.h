@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/baseband.h"
+#include "link/frame_header.h"
+#include "link/sync_search.h"
+
+namespace gr::permcode {
+
+struct decoded_head {
+    header_guess guess;
+    reading measured;
+
+    const frame_header& header() const { return guess.header; }
+    const placement& start() const { return measured.words.front(); }
+    //! Enough to tell the user about a frame on its header's word alone.
+    bool is_certain() const { return guess.agreement >= 5; }
+};
+
+//! The likeliest header at a candidate, or nothing if no frame seems to be there.
+std::optional<decoded_head> decode_head(baseband& signal,
+                                        const sync_candidate& candidate);
+
+} // namespace gr::permcode

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The terms in which the receiver's parts speak of a piece of a frame.
+#pragma once
+
+#include "link/word_book.h"
+
+namespace gr::permcode {
+
+struct placement {
+    double position = 0;  //!< of a word's start, in baseband samples
+    double frequency = 0; //!< of the middle of its tones, in bauds
+};
+
+//! What a receiver can count on in a word that it has not decoded yet.
+enum class word_structure {
+    listed,      //!< it is one of words_at() its place
+    permutation, //!< it has each tone once
+    none         //!< each slot has a tone; the division into words is ours
+};
+
+//! A frame's head or body.
+struct section {
+    word_structure structure;
+    int first_place; //!< of its first word, in the frame
+    int words;
+    int word_slots = word_size;
+    int tones = word_size;
+
+    int word_cells() const { return word_slots * tones; }
+};
+
+constexpr section head_section = { word_structure::listed, 0, head_words };
+
+//! Where each word of a section is.
+using track = std::vector<placement>;
+
+//! A section as measured along a track.
+struct reading {
+    track words;
+    std::vector<sample> cells; //!< slot after slot
+};
+
+//! True if more than a clock's error lies between two words that follow each other.
+inline bool
+is_slip(const placement& before, const placement& after, int word_slots, int oversampling)
+{
+    return std::abs((after.position - before.position) / oversampling - word_slots) > 0.2;
+}
+
+} // namespace gr::permcode

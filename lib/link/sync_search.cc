@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/sync_search.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::permcode {
+namespace {
+
+// Noise passes a few times in 1000 symbols, and the next check is cheap.
+constexpr float threshold = 4.2F;
+// A half has two more chances to pass, and matters only where signals are stronger.
+constexpr float half_handicap = 0.6F;
+constexpr int bins_per_tone = 2;
+constexpr int tone_span = bins_per_tone * (word_size - 1);
+
+//! Drops the oldest `count` values, and returns the room that this leaves at the end.
+template <typename History>
+float* make_room(History& values, int count)
+{
+    std::copy(values.begin() + count, values.end(), values.begin());
+    return values.data() + values.size() - count;
+}
+
+//! Adds up eight runs. With their length fixed, this is vectorised.
+template <int Count, typename RunOf>
+std::array<float, Count> sum_of_eight(RunOf run_of)
+{
+    std::array<const float*, word_size> runs{};
+    for (int i = 0; i < word_size; ++i)
+        runs[i] = run_of(i);
+    std::array<float, Count> sums; // NOLINT: filled next
+    for (int t = 0; t < Count; ++t)
+        sums[t] = runs[0][t] + runs[1][t] + runs[2][t] + runs[3][t] + runs[4][t] +
+                  runs[5][t] + runs[6][t] + runs[7][t];
+    return sums;
+}
+
+} // namespace
+
+sync_search::sync_search(int oversampling, double max_offset)
+    : d_oversampling(oversampling), d_reach(int(std::ceil(max_offset * bins_per_tone))),
+      d_fft(bins_per_tone * oversampling, hop_steps, batched_fft::direction::forward)
+{
+    restart();
+}
+
+void sync_search::restart()
+{
+    d_samples.assign(std::size_t(hop_symbols + 1) * d_oversampling, 0);
+    d_hypotheses.assign(2 * d_reach + 1, {});
+    d_magnitudes.assign(d_hypotheses.size() + tone_span, {});
+    d_steps = 0;
+    d_peak.reset();
+}
+
+//! Step t measures the slot that starts one symbol before t quarter symbols.
+void sync_search::transform(span<const sample> hop)
+{
+    std::copy(d_samples.end() - d_oversampling, d_samples.end(), d_samples.begin());
+    std::copy(hop.begin(), hop.end(), d_samples.begin() + d_oversampling);
+    const int size = bins_per_tone * d_oversampling;
+    for (int step = 0; step < hop_steps; ++step)
+        std::copy_n(&d_samples[step * d_oversampling / steps_per_symbol], d_oversampling,
+                    &d_fft.input()[step * size]);
+
+    const span<const sample> spectra = d_fft.execute();
+    for (int row = 0; row < int(d_magnitudes.size()); ++row) {
+        const int bin = (row - d_reach - tone_span / 2) & (size - 1);
+        float* newest = make_room(d_magnitudes[row], hop_steps);
+        for (int step = 0; step < hop_steps; ++step)
+            newest[step] = std::sqrt(std::norm(spectra[step * size + bin]));
+    }
+}
+
+void sync_search::update(int offset)
+{
+    hop_values sum{};
+    hop_values squares{};
+    for (int tone = 0; tone < word_size; ++tone) {
+        const float* cells = &d_magnitudes[offset + bins_per_tone * tone][head_steps];
+        for (int step = 0; step < hop_steps; ++step) {
+            sum[step] += cells[step];
+            squares[step] += cells[step] * cells[step];
+        }
+    }
+    hypothesis& state = d_hypotheses[offset];
+    float* mean = make_room(state.mean, hop_steps);
+    float* variance = make_room(state.variance, hop_steps);
+    for (int step = 0; step < hop_steps; ++step) {
+        mean[step] = sum[step] / word_size;
+        variance[step] = squares[step] / word_size - mean[step] * mean[step];
+    }
+    const auto add_up = [](const float* slots, history& words) {
+        const auto sums = sum_of_eight<hop_steps>(
+            [&](int back) { return slots - back * steps_per_symbol; });
+        std::copy(sums.begin(), sums.end(), make_room(words, hop_steps));
+    };
+    add_up(mean, state.word_mean);
+    add_up(variance, state.word_variance);
+}
+
+//! The scores of the heads whose last slot is one of the newest steps.
+sync_search::hop_values sync_search::score(int offset) const
+{
+    const hypothesis& state = d_hypotheses[offset];
+    std::array<hop_values, 2> excess{};
+    std::array<hop_values, 2> variance{};
+    for (std::size_t i = 0; i < sync_places.size(); ++i) {
+        const link_word& word = sync_words[i];
+        const auto step_of = [&](int slot) {
+            return (sync_places[i] * word_size + slot + 1) * steps_per_symbol;
+        };
+        const auto cells = sum_of_eight<hop_steps>([&](int slot) {
+            return &d_magnitudes[offset + bins_per_tone * word[slot]][step_of(slot)];
+        });
+        const int last = step_of(word_size - 1);
+        const std::size_t half = 2 * i / sync_places.size();
+        for (int step = 0; step < hop_steps; ++step) {
+            excess[half][step] += cells[step] - state.word_mean[last + step];
+            variance[half][step] += state.word_variance[last + step];
+        }
+    }
+
+    const auto deviations = [](float sum, float its_variance) {
+        return sum / std::sqrt(std::abs(its_variance) + 1e-36F);
+    };
+    hop_values scores{};
+    for (int step = 0; step < hop_steps; ++step) {
+        const float whole = deviations(excess[0][step] + excess[1][step],
+                                       variance[0][step] + variance[1][step]);
+        const float first = deviations(excess[0][step], variance[0][step]);
+        const float second = deviations(excess[1][step], variance[1][step]);
+        scores[step] = std::max(whole, std::max(first, second) - half_handicap);
+    }
+    return scores;
+}
+
+void sync_search::push(span<const sample> hop, std::vector<sync_candidate>& found)
+{
+    transform(hop);
+    hop_values best{};
+    std::array<int, hop_steps> best_offset{};
+    for (int offset = 0; offset < int(d_hypotheses.size()); ++offset) {
+        update(offset);
+        const hop_values scores = score(offset);
+        for (int step = 0; step < hop_steps; ++step) {
+            best_offset[step] = scores[step] > best[step] ? offset : best_offset[step];
+            best[step] = std::max(scores[step], best[step]);
+        }
+    }
+
+    for (int step = 0; step < hop_steps; ++step, ++d_steps) {
+        const placement start = { double(d_steps - head_steps) * d_oversampling /
+                                      steps_per_symbol,
+                                  double(best_offset[step] - d_reach) / bins_per_tone };
+        if (d_peak && start.position > d_peak->start.position + d_oversampling) {
+            found.push_back(*d_peak);
+            d_peak.reset();
+        }
+        if (best[step] > (d_peak ? d_peak->score : threshold))
+            d_peak = { start, best[step] };
+    }
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/permcode/link.h>
+
+namespace gr::permcode {
+namespace {
+
+//! Bytes, or anything else that holds a row of them.
+std::vector<std::uint8_t> payload_of(const py::buffer& payload)
+{
+    const py::buffer_info info = payload.request();
+    require(info.itemsize == 1 && info.ndim == 1,
+            "a payload is bytes, or a 1-D array of uint8");
+    const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
+    return { bytes.begin(), bytes.end() };
+}
+
+array<sample> read_burst(frame_transmitter& self, std::size_t most)
+{
+    array<sample> samples{ py::ssize_t(most) };
+    samples.resize({ self.read({ samples.mutable_data(), most }) });
+    return samples;
+}
+
+void bind_frames(py::module& module)
+{
+    py::enum_<frame_kind>(module, "frame_kind", "What a frame carries.")
+        .value("packet", frame_kind::packet)
+        .value("file_part", frame_kind::file_part);
+
+    py::enum_<frame_outcome>(module, "frame_outcome", "What became of a frame.")
+        .value("delivered", frame_outcome::delivered, "The payload passed its CRC.")
+        .value("damaged", frame_outcome::damaged, "The payload could not be repaired.")
+        .value("needs_code", frame_outcome::needs_code,
+               "Sent with a code that the receiver was not given.")
+        .value("unknown_version", frame_outcome::unknown_version,
+               "Sent in a later version of the frame format.");
+
+    using frame = received_frame;
+    py::class_<frame>(module, "received_frame", "A frame that a receiver found.")
+        .def_readonly("outcome", &frame::outcome, "Only a delivered frame has a payload.")
+        .def_readonly("kind", &frame::kind, "A packet, or part of a file.")
+        .def_property_readonly(
+            "payload",
+            [](const frame& self) {
+                return py::bytes(std::string(self.payload.begin(), self.payload.end()));
+            },
+            "The bytes; empty unless delivered.")
+        .def_readonly("profile", &frame::profile, "The profile that it was sent in.")
+        .def_readonly("version", &frame::version, "Of the frame format.")
+        .def_readonly("start_sample", &frame::start_sample, "From the stream's start.")
+        .def_readonly("sample_count", &frame::sample_count, "Its nominal length.")
+        .def_readonly("esn0_db", &frame::esn0_db, "Symbol energy over noise density.")
+        .def_readonly("level_db", &frame::level_db, "Signal power; 0 dB is amplitude 1.")
+        .def_readonly("frequency_offset", &frame::frequency_offset, "Hz from the centre.")
+        .def_readonly("clock_ppm", &frame::clock_ppm, "Positive if symbols are too long.")
+        .def_readonly("corrected_symbols", &frame::corrected_symbols,
+                      "Slots whose strongest tone was not the one sent.")
+        .def_readonly("corrected_bytes", &frame::corrected_bytes,
+                      "Bytes repaired by the outer code.")
+        .def_readonly("slips", &frame::slips, "Jumps in timing.")
+        .def("__repr__", [](const py::object& self) {
+            return py::str("<received_frame {0.outcome.name} at sample {0.start_sample}, "
+                           "Es/N0 {0.esn0_db:.1f} dB: {0.payload!r}>")
+                .format(self);
+        });
+}
+
+void bind_frame_transmitter(py::module& module)
+{
+    const link_settings usual;
+    const auto kind = "kind"_a = frame_kind::packet;
+    py::class_<frame_transmitter>(module, "frame_transmitter",
+                                  "Turns payloads into bursts of amplitude 1.")
+        .def(py::init([](double sample_rate, double baud, double center,
+                         const std::string& profile,
+                         const std::optional<code::sptr>& code) {
+                 return std::make_unique<frame_transmitter>(link_settings{
+                     sample_rate, baud, center, profile, code.value_or(nullptr) });
+             }),
+             "sample_rate"_a = usual.sample_rate, "baud"_a = usual.baud,
+             "center"_a = usual.center, "profile"_a = usual.profile,
+             "code"_a = py::none(),
+             "`code` replaces the profile's code; the receiver has to be given it too.")
+        .def_property_readonly("tones", &frame_transmitter::tones, "Where the tones lie.")
+        .def_property_readonly("max_payload", &frame_transmitter::max_payload,
+                               "The longest payload, in bytes.")
+        .def(
+            "symbols",
+            [](const frame_transmitter& self, const py::buffer& payload,
+               frame_kind kind) {
+                return to_array(self.symbols(payload_of(payload), kind));
+            },
+            "payload"_a, kind, "The tones of a frame.")
+        .def(
+            "modulate",
+            [](frame_transmitter& self, const py::buffer& payload, frame_kind kind) {
+                return read_burst(self, self.start(payload_of(payload), kind));
+            },
+            "payload"_a, kind, "The samples of a whole burst.")
+        .def(
+            "start",
+            [](frame_transmitter& self, const py::buffer& payload, frame_kind kind) {
+                return self.start(payload_of(payload), kind);
+            },
+            "payload"_a, kind,
+            "Begins a burst for read(). Returns its length in samples.")
+        .def("read", &read_burst, "max_samples"_a,
+             "The burst's next samples; none once it is complete.");
+}
+
+void bind_frame_receiver(py::module& module)
+{
+    const link_settings usual;
+    py::class_<frame_receiver>(module, "frame_receiver",
+                               "Finds and decodes frames at unknown times, levels and "
+                               "frequency offsets. Use it from one thread at a time.")
+        .def(py::init([](double sample_rate, double baud, double center,
+                         const std::optional<code::sptr>& code, double max_offset) {
+                 return std::make_unique<frame_receiver>(
+                     link_settings{ sample_rate, baud, center, link_settings().profile,
+                                    code.value_or(nullptr), max_offset });
+             }),
+             "sample_rate"_a = usual.sample_rate, "baud"_a = usual.baud,
+             "center"_a = usual.center, "code"_a = py::none(),
+             "max_offset"_a = usual.max_offset,
+             "Searches `max_offset` bauds to each side of `center`.")
+        .def(
+            "push",
+            [](frame_receiver& self, const array<sample>& samples) {
+                require(samples.ndim() == 1, "samples must be a 1-D array, not ",
+                        samples.ndim(), "-D");
+                const auto view = view_of(samples);
+                const py::gil_scoped_release unlocked;
+                return self.push(view);
+            },
+            "samples"_a, "Takes the next samples; returns the frames that they complete.")
+        .def("finish", &frame_receiver::finish, py::call_guard<py::gil_scoped_release>(),
+             "Ends the stream and returns its last frames. The next push starts a new "
+             "one.")
+        .def_property_readonly("bad_samples", &frame_receiver::bad_samples,
+                               "Samples that were not finite, or absurdly large.");
+}
+
+} // namespace
+
+void bind_link(py::module& module)
+{
+    bind_frames(module);
+    bind_frame_transmitter(module);
+    bind_frame_receiver(module);
+}
+
+} // namespace gr::permcode
