@@ -16,3 +16,9 @@ FAMILY(table_family)
 // Distance-preserving maps
 
 // Codes in the Ulam metric
+FAMILY(levenshtein_family)
+FAMILY(right_translocation_family)
+FAMILY(translocation_family)
+FAMILY(ulam_interleaved_family)
+FAMILY(ulam_recursive_family)
+FAMILY(ulam_hadamard_family)

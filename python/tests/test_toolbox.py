@@ -45,7 +45,8 @@ def steps_from(start, neighbours):
 ])
 def test_distances_count_the_fewest_steps(distance, neighbours):
     start = (3, 0, 4, 2, 1)
-    assert {word: distance(start, word) for word in WORDS} == steps_from(start, neighbours)
+    steps = steps_from(start, neighbours)
+    assert {word: distance(start, word) for word in WORDS} == steps
 
 
 def test_right_translocation_distance_is_where_words_can_meet():

@@ -6,6 +6,7 @@
 #include "codes/mixed_radix.h"
 #include "codes/permutation.h"
 #include "codes/soft_cells.h"
+#include "codes/ulam/component.h"
 
 #include <gnuradio/permcode/limits.h>
 
@@ -31,9 +32,7 @@ private:
     {
         std::vector<int> digits(d_radix.digits());
         d_radix.split(bits, digits);
-        from_rank_digits(digits, symbols);
-        if (parity(symbols) == 1)
-            std::swap(symbols[length() - 2], symbols[length() - 1]);
+        d_words->encode(digits, symbols);
     }
 
     //! False unless the permutation is a codeword.
@@ -46,29 +45,13 @@ private:
         return d_radix.join(digits, bits);
     }
 
-    //! One error or two erasures leave two slots in doubt, and parity settles them.
     decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override
     {
-        if (int(symbols.size()) != length())
+        std::vector<int> digits(d_radix.digits());
+        if (int(symbols.size()) != length() || !d_words->decode(symbols, digits))
             return {};
-        std::vector<int> uses(length());
-        for (const symbol value : symbols)
-            if (value != erasure)
-                ++uses[value];
-        std::vector<int> doubted;
-        for (int slot = 0; slot < length(); ++slot)
-            if (symbols[slot] == erasure || uses[symbols[slot]] > 1)
-                doubted.push_back(slot);
-        if (doubted.size() > 2)
-            return {};
-
-        std::vector<symbol> word(symbols.begin(), symbols.end());
-        const auto missing = missing_symbols(symbols, length());
-        for (std::size_t i = 0; i < missing.size(); ++i)
-            word[doubted[i]] = missing[i];
-        if (doubted.size() == 2 && parity(word) == 1)
-            std::swap(word[doubted[0]], word[doubted[1]]);
-        return { read_message(word, bits), int(missing.size()) };
+        return { d_radix.join(digits, bits),
+                 int(missing_symbols(symbols, length()).size()) };
     }
 
     decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override
@@ -92,6 +75,7 @@ private:
     }
 
     mixed_radix d_radix;
+    component_code::sptr d_words = even_component(length());
 };
 
 codebook first_even_words(int n, int bits)

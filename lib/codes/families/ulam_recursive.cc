@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Recursive interleaving. A layer puts a component word between the symbols of a
+// skeleton, which is itself such a word, down to a fixed core.
+#include "codes/family_table.h"
+#include "codes/ulam/gaps.h"
+#include "codes/ulam/interleaved_code.h"
+
+#include <gnuradio/permcode/limits.h>
+
+namespace gr::permcode {
+namespace {
+
+class recursive final : public interleaved_code
+{
+public:
+    using interleaved_code::interleaved_code;
+
+private:
+    bool guess(span<const symbol> received, int, span<int> digits) const override
+    {
+        std::vector<symbol> word =
+            frame(); // each corrected layer marks the next one's gaps
+        std::vector<symbol> values;
+        for (const strand& layer : strands()) {
+            const gap_reader gaps(received, length(), layer.first_symbol, layer.length());
+            values.resize(layer.length());
+            for (int i = 0; i < layer.length(); ++i) {
+                const int next = (i + 1) * layer.slot_step;
+                values[i] =
+                    gaps.between(word[i * layer.slot_step],
+                                 next < length() ? word[next] : gap_reader::word_edge);
+            }
+            if (!layer.decode(values, digits))
+                return false;
+            layer.write(digits, word);
+        }
+        return true;
+    }
+};
+
+code::sptr make_recursive(spec_reader& spec)
+{
+    const int length = spec.integer("M", 2, limits::alphabet_size);
+    const int moves = spec.integer("t", 1, limits::alphabet_size);
+    const int distance = component_distance(spec, moves);
+
+    std::vector<strand> layers; // the innermost first
+    int step = 1;
+    int core = length;
+    while (auto component = largest_component(core / 2, distance)) {
+        core -= core / 2;
+        layers.insert(layers.begin(), { std::move(component), step, 2 * step, core, 1 });
+        step *= 2;
+    }
+    spec.check(!layers.empty(), "t=", moves, " needs M of at least ",
+               2 * shortest_component(distance));
+
+    std::vector<symbol> frame(length);
+    for (int i = 0; i < core; ++i)
+        frame[i * step] = symbol(i);
+    return std::make_shared<recursive>(corrects_moves(spec, length, moves),
+                                       std::move(layers), std::move(frame));
+}
+
+} // namespace
+
+family ulam_recursive_family()
+{
+    return { "ulam-recursive",
+             "t moves, by recursive interleaving, for long words",
+             { "M", "t", "components" },
+             { "ulam-recursive:M=64,t=2", "ulam-recursive:M=6,t=1",
+               "ulam-recursive:M=45,t=1", "ulam-recursive:M=100,t=2,components=paper" },
+             make_recursive };
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Soft decoding for codes that are too large to list.
+#pragma once
+
+#include "codes/assignment.h"
+#include "codes/soft_cells.h"
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+
+namespace gr::permcode {
+
+//! The two highest scores offered so far.
+struct leaders {
+    static constexpr double none = -std::numeric_limits<double>::infinity();
+    double best = none;
+    double runner_up = none;
+
+    //! True for a new best.
+    bool offer(double score)
+    {
+        runner_up = std::max(runner_up, std::min(score, best));
+        best = std::max(best, score);
+        return runner_up < score;
+    }
+
+    float margin() const { return float(std::min(best - runner_up, 1e30)); }
+};
+
+/*!
+ * Gives the best permutations of `matrix` in turn to `decode(permutation, digits)`, and
+ * keeps the digits whose word, by `encode(digits, word)`, scores highest. It ends when no
+ * word can score higher, or its work is spent. Returns a lower bound on the reliability.
+ */
+template <typename Decode, typename Encode>
+std::optional<float>
+search_assignments(soft_matrix matrix, span<int> digits, Decode decode, Encode encode)
+{
+    constexpr int cells_to_visit = 1 << 23;
+    int tries = std::clamp(cells_to_visit / int(matrix.flat().size()), 8, 256);
+
+    assignment_search assignments(matrix);
+    std::vector<int> guess(digits.size());
+    std::vector<symbol> word(matrix.slots);
+    std::vector<symbol> best_word;
+    leaders scores;
+    while (assignments.next()) {
+        if (assignments.score() <= scores.best || tries-- == 0) {
+            scores.runner_up =
+                std::clamp(assignments.score(), scores.runner_up, scores.best);
+            break;
+        }
+        if (!decode(assignments.word(), span<int>(guess)))
+            continue;
+        encode(guess, span<symbol>(word));
+        if (word != best_word && scores.offer(word_score(matrix, word))) {
+            best_word = word;
+            std::copy(guess.begin(), guess.end(), digits.begin());
+        }
+    }
+    return best_word.empty() ? std::nullopt : std::optional(scores.margin());
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/ulam/ulam_code.h"
+#include "codes/codebook.h"
+#include "codes/soft_cells.h"
+#include "codes/subsequence.h"
+#include "support/bits.h"
+#include "support/positions.h"
+
+namespace gr::permcode {
+namespace {
+
+code_properties properties_of(const ulam_promise& promise, int message_bits)
+{
+    code_properties properties;
+    properties.spec = promise.spec;
+    properties.message_bits = message_bits;
+    properties.length = properties.alphabet_size = promise.length;
+    properties.distance = promise.distance;
+    properties.metric = "Ulam";
+    properties.corrects = promise.corrects;
+    return properties;
+}
+
+//! Of a repeated symbol, no copy can be trusted to be the one that was sent.
+std::vector<symbol> unrepeated(span<const symbol> received, int alphabet_size)
+{
+    std::vector<int> copies(alphabet_size);
+    for (const symbol value : received)
+        if (value != erasure)
+            ++copies[value];
+    std::vector<symbol> kept;
+    std::copy_if(received.begin(), received.end(), std::back_inserter(kept),
+                 [&](symbol value) { return value != erasure && copies[value] == 1; });
+    return kept;
+}
+
+} // namespace
+
+ulam_promise corrects_moves(const spec_reader& spec, int length, int moves)
+{
+    const std::string corrects = moves == 0 ? "nothing"
+                                 : moves == 1
+                                     ? "1 move, deletion or insertion"
+                                     : text(moves, " moves, deletions or insertions");
+    return { spec.canonical(), length, 2 * moves + 1, moves, corrects };
+}
+
+int edits_between(span<const symbol> word, span<const symbol> received)
+{
+    const std::vector<int> places = positions_in(word);
+    std::vector<bool> seen(word.size());
+    increasing_run in_order;
+    int repeats = 0;
+    for (const symbol value : received) {
+        if (value == erasure)
+            continue;
+        in_order.add(places[value]);
+        repeats += seen[value];
+        seen[value] = true;
+    }
+    const int length = int(word.size());
+    const int insertions = std::max(repeats, int(received.size()) - length);
+    return length - in_order.longest() + insertions;
+}
+
+ulam_code::ulam_code(const ulam_promise& promise, std::vector<int> radices)
+    : ulam_code(promise, mixed_radix(std::move(radices)))
+{
+}
+
+ulam_code::ulam_code(const ulam_promise& promise, mixed_radix message)
+    : code(properties_of(promise, message.bits())), d_message(std::move(message)),
+      d_radius(promise.radius)
+{
+}
+
+void ulam_code::encode_block(span<const bit> bits, span<symbol> symbols) const
+{
+    std::vector<int> digits(d_message.digits());
+    d_message.split(bits, digits);
+    build(digits, symbols);
+}
+
+decode_status ulam_code::decode_block(span<const symbol> symbols, span<bit> bits) const
+{
+    if (symbols.size() > std::size_t(length()) + d_radius)
+        return {};
+    const std::vector<symbol> received = unrepeated(symbols, alphabet_size());
+    if (int(received.size()) < length() - d_radius)
+        return {};
+
+    std::vector<int> digits(d_message.digits());
+    std::vector<symbol> word(length());
+    for (int attempt = 0; attempt < guesses(); ++attempt) {
+        if (!guess(received, attempt, digits))
+            continue;
+        build(digits, word);
+        if (const int edits = edits_between(word, symbols); edits <= d_radius)
+            return { d_message.join(digits, bits), edits };
+    }
+    return {};
+}
+
+decode_status ulam_code::decode_matrix(soft_matrix matrix, span<bit> bits) const
+{
+    if (is_short())
+        return word_list().decode_soft(matrix, bits);
+    std::vector<int> digits(d_message.digits());
+    const auto reliability = search(matrix, digits);
+    if (!reliability || !d_message.join(digits, bits))
+        return {};
+
+    std::vector<symbol> word(length());
+    build(digits, word);
+    return { true, slots_overruled(matrix, word), *reliability };
+}
+
+decode_status ulam_code::decode_cells(complex_matrix matrix, span<bit> bits) const
+{
+    return is_short() ? word_list().decode_soft(matrix, bits)
+                      : code::decode_cells(matrix, bits);
+}
+
+void ulam_code::weigh_bits(soft_matrix matrix, span<float> likelihoods) const
+{
+    word_list().bit_likelihoods(matrix, likelihoods);
+}
+
+bool ulam_code::is_short() const
+{
+    constexpr int most_bits = 12;
+    return message_bits() <= most_bits && can_be_listed(message_bits(), length());
+}
+
+const code& ulam_code::word_list() const
+{
+    std::call_once(d_listing, [this] {
+        std::vector<symbol> words(std::size_t(length()) << message_bits());
+        std::vector<bit> bits(message_bits());
+        for (int number = 0; number < 1 << message_bits(); ++number) {
+            unpack_bits(number, bits);
+            encode_block(bits, span<symbol>(words).subspan(number * length(), length()));
+        }
+        d_word_list = std::make_shared<listed_code>(
+            properties(), codebook(std::move(words), length(), length()), "nearest");
+    });
+    return *d_word_list;
+}
+
+} // namespace gr::permcode
