@@ -3,6 +3,8 @@
 
 #include <gnuradio/permcode/types.h>
 
+#include <volk/volk_alloc.hh>
+
 #include <vector>
 
 namespace gr::permcode {
@@ -36,7 +38,8 @@ private:
     std::vector<sample> d_oscillator;
     int d_length = 0; //!< taps in each phase of the filter
     int d_phases = 0;
-    std::vector<float> d_taps;
+    volk::vector<float>
+        d_taps; //!< VOLK 2.5 needs them aligned, even in its unaligned kernel
 
     std::vector<sample> d_shifted; //!< the input, after half a filter of silence
     std::int64_t d_discarded = 0;  //!< items dropped from the front of d_shifted
