@@ -13,6 +13,7 @@ BINDER(bind_matrix)
 // Signals
 
 // Channels
+BINDER(bind_waveform_channel)
 
 // The link
 BINDER(bind_link)

@@ -9,8 +9,10 @@
 Full scale is 1. A real recording has no imaginary part.
 """
 
-from ._formats import FORMATS, create_recording, format_of, open_recording, stores_real
+from ._formats import (FORMATS, RAW_FORMATS, create_recording, format_of, open_recording,
+                       stores_real)
+from ._noise import load_noise
 from ._streams import Reader, Writer
 
-__all__ = ["FORMATS", "Reader", "Writer", "create_recording", "format_of",
-           "open_recording", "stores_real"]
+__all__ = ["FORMATS", "RAW_FORMATS", "Reader", "Writer", "create_recording", "format_of",
+           "load_noise", "open_recording", "stores_real"]

@@ -16,7 +16,8 @@ from ._streams import Reader, Sink, Source, Writer
 from ._wav import is_wav, wav_sink, wav_source
 
 AUDIO_FORMATS = ("wav", "flac", "ogg")
-FORMATS = (*AUDIO_FORMATS, "sigmf", *IQ_ENCODINGS)
+RAW_FORMATS = tuple(IQ_ENCODINGS)
+FORMATS = (*AUDIO_FORMATS, "sigmf", *RAW_FORMATS)
 ALIASES = {"wave": "wav", "oga": "ogg", "sigmf-meta": "sigmf", "sigmf-data": "sigmf",
            "cfile": "cf32", "fc32": "cf32", "sc16": "cs16", "ci16": "cs16",
            "sc8": "cs8", "ci8": "cs8"}

@@ -1,0 +1,282 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_waveform_channel
+label: Waveform Channel
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- {id: sample_rate, label: Sample rate, dtype: real, default: samp_rate}
+- {id: baud, label: Baud, dtype: real, default: '100'}
+- id: noise
+  label: White noise
+  dtype: enum
+  default: esn0_db
+  options: [esn0_db, ebn0_db, none]
+  option_labels: [By Es/N0, By Eb/N0, 'Off']
+  hide: part
+- id: esn0_db
+  label: Es/N0 (dB)
+  dtype: real
+  default: '10'
+  hide: ${ 'none' if noise == 'esn0_db' else 'all' }
+- id: ebn0_db
+  label: Eb/N0 (dB)
+  dtype: real
+  default: '10'
+  hide: ${ 'none' if noise == 'ebn0_db' else 'all' }
+- id: bits_per_symbol
+  label: Bits per symbol
+  dtype: real
+  default: '1'
+  hide: ${ 'none' if noise == 'ebn0_db' else 'all' }
+- {id: signal_power, label: Signal power, dtype: real, default: '1', hide: part}
+- id: is_real
+  label: Signal
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [I/Q, Real]
+  hide: part
+- {id: seed, label: Seed, dtype: int, default: '0', hide: part}
+
+- id: frequency_offset
+  label: Frequency offset (Hz)
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if frequency_offset else 'part' }
+- id: drift
+  label: Drift (Hz/s)
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if drift else 'part' }
+- id: clock_ppm
+  label: Clock error (ppm)
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if clock_ppm else 'part' }
+- id: delay
+  label: Delay (s)
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if delay else 'part' }
+- id: slip_rate
+  label: Slip rate
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if slip_rate else 'part' }
+- id: gap_rate
+  label: Gap rate
+  category: Offsets
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if gap_rate else 'part' }
+- id: shortest_gap
+  label: Shortest gap
+  category: Offsets
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if gap_rate else 'part' }
+- id: longest_gap
+  label: Longest gap
+  category: Offsets
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if gap_rate else 'part' }
+
+- id: doppler
+  label: Doppler (Hz)
+  category: Fading
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if doppler else 'part' }
+- id: paths
+  label: Paths
+  category: Fading
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if paths else 'part' }
+- id: tone_fades
+  label: Tone fades
+  category: Fading
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if tone_fades else 'part' }
+
+- id: carriers
+  label: Carriers
+  category: Interference
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if carriers else 'part' }
+- id: noise_bands
+  label: Noise bands
+  category: Interference
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if noise_bands else 'part' }
+- id: dc_db
+  label: DC (dB)
+  category: Interference
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if dc_db is not None else 'part' }
+- id: recorded_noise
+  label: Recorded noise
+  category: Interference
+  dtype: raw
+  default: '[]'
+  hide: part
+- id: recorded_noise_db
+  label: Recorded noise (dB)
+  category: Interference
+  dtype: real
+  default: '0'
+  hide: part
+
+- id: impulse_rate
+  label: Impulse rate
+  category: Impulses
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if impulse_rate else 'part' }
+- id: impulse_db
+  label: Impulses (dB)
+  category: Impulses
+  dtype: real
+  default: '20'
+  hide: ${ 'none' if impulse_rate else 'part' }
+- id: class_a_db
+  label: Class A (dB)
+  category: Impulses
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if class_a_db is not None else 'part' }
+- id: class_a_index
+  label: Class A index
+  category: Impulses
+  dtype: real
+  default: '0.1'
+  hide: part
+- id: class_a_gaussian_ratio
+  label: Class A Gaussian ratio
+  category: Impulses
+  dtype: real
+  default: '0.01'
+  hide: part
+- id: mains_db
+  label: Mains bursts (dB)
+  category: Impulses
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if mains_db is not None else 'part' }
+- id: mains_frequency
+  label: Mains frequency (Hz)
+  category: Impulses
+  dtype: real
+  default: '50'
+  hide: part
+- id: mains_width
+  label: Mains burst width (s)
+  category: Impulses
+  dtype: real
+  default: '0.001'
+  hide: part
+
+inputs:
+- {label: in, domain: stream, dtype: complex}
+
+outputs:
+- {label: out, domain: stream, dtype: complex}
+
+asserts:
+- ${ 0 < baud <= sample_rate }
+- ${ signal_power > 0 and bits_per_symbol > 0 and seed >= 0 }
+- ${ abs(frequency_offset) <= sample_rate / 2 and 0 <= doppler <= sample_rate / 2 }
+- ${ abs(clock_ppm) <= 1e5 and 0 <= delay * sample_rate <= 2 ** 24 }
+- ${ 0 <= slip_rate <= 1 and 0 <= gap_rate <= 1 and 1 <= shortest_gap <= longest_gap }
+- ${ 0 <= impulse_rate <= 1 and 0 < class_a_index <= 100 and class_a_gaussian_ratio >= 0 }
+- ${ mains_db is None or 0 < 2 * mains_frequency * mains_width <= 1 }
+- ${ all(1 <= len(path) <= 3 and path[0] >= 0 for path in paths) }
+- ${ all(2 <= len(carrier) <= 5 for carrier in carriers) }
+- ${ all(len(band) == 3 and band[2] > 0 for band in [*noise_bands, *tone_fades]) }
+- ${ max([abs(each[0]) for each in [*carriers, *noise_bands, *tone_fades]] + [0]) <= sample_rate / 2 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: |-
+    permcode.waveform_channel(permcode.channel_settings(
+        sample_rate=${sample_rate}, baud=${baud}, signal_power=${signal_power},
+        is_real=${is_real}, seed=${seed}, bits_per_symbol=${bits_per_symbol},
+        esn0_db=${esn0_db if noise == 'esn0_db' else None},
+        ebn0_db=${ebn0_db if noise == 'ebn0_db' else None},
+        frequency_offset=${frequency_offset}, drift=${drift}, clock_ppm=${clock_ppm},
+        delay=${delay}, slip_rate=${slip_rate}, gap_rate=${gap_rate},
+        shortest_gap=${shortest_gap}, longest_gap=${longest_gap}, doppler=${doppler},
+        paths=[permcode.signal_path(*_entry) for _entry in ${paths}],
+        tone_fades=[permcode.tone_fade(*_entry) for _entry in ${tone_fades}],
+        carriers=[permcode.carrier(*_entry) for _entry in ${carriers}],
+        noise_bands=[permcode.noise_band(*_entry) for _entry in ${noise_bands}],
+        dc_db=${dc_db}, recorded_noise=${recorded_noise},
+        recorded_noise_db=${recorded_noise_db},
+        impulse_rate=${impulse_rate}, impulse_db=${impulse_db},
+        class_a_db=${class_a_db}, class_a_index=${class_a_index},
+        class_a_gaussian_ratio=${class_a_gaussian_ratio}, mains_db=${mains_db},
+        mains_frequency=${mains_frequency}, mains_width=${mains_width}))
+  callbacks:
+  - >-
+    set_settings(permcode.channel_settings(
+    sample_rate=${sample_rate}, baud=${baud}, signal_power=${signal_power},
+    is_real=${is_real}, seed=${seed}, bits_per_symbol=${bits_per_symbol},
+    esn0_db=${esn0_db if noise == 'esn0_db' else None},
+    ebn0_db=${ebn0_db if noise == 'ebn0_db' else None},
+    frequency_offset=${frequency_offset}, drift=${drift}, clock_ppm=${clock_ppm},
+    delay=${delay}, slip_rate=${slip_rate}, gap_rate=${gap_rate},
+    shortest_gap=${shortest_gap}, longest_gap=${longest_gap}, doppler=${doppler},
+    paths=[permcode.signal_path(*_entry) for _entry in ${paths}],
+    tone_fades=[permcode.tone_fade(*_entry) for _entry in ${tone_fades}],
+    carriers=[permcode.carrier(*_entry) for _entry in ${carriers}],
+    noise_bands=[permcode.noise_band(*_entry) for _entry in ${noise_bands}],
+    dc_db=${dc_db}, recorded_noise=${recorded_noise},
+    recorded_noise_db=${recorded_noise_db},
+    impulse_rate=${impulse_rate}, impulse_db=${impulse_db},
+    class_a_db=${class_a_db}, class_a_index=${class_a_index},
+    class_a_gaussian_ratio=${class_a_gaussian_ratio}, mains_db=${mains_db},
+    mains_frequency=${mains_frequency}, mains_width=${mains_width}))
+
+documentation: |-
+  Adds simulated noise, interference, fading, offsets and slips. Everything but the seed can follow a slider. Levels are powers in dB over Signal power; None, [] or a rate of 0 turns a model off.
+
+  Sample rate, Baud: of the input.
+  White noise: set by Es/N0, or by Eb/N0 with Bits per symbol (payload bits over all symbols sent).
+  Signal power: the input's mean squared magnitude while it is on; 1 after the Mapper or Transmitter.
+  Signal: Real ignores the imaginary parts and leaves them 0, as for audio.
+  Seed: equal seeds give equal output.
+
+  Frequency offset, Drift: move the signal, but not the interference.
+  Clock error: positive makes the symbols longer.
+  Delay: need not be whole samples.
+  Slip rate: symbol periods lost or repeated, per symbol period.
+  Gap rate: runs of lost samples per symbol period, from Shortest gap to Longest gap samples long.
+
+  Doppler: the largest shift in Rayleigh fading of each path.
+  Paths: [(delay in s, gain in dB, phase in degrees), ...], with the direct one. Their powers are scaled to sum to 1.
+  Tone fades: [(Hz, depth in dB, width in Hz), ...].
+
+  Carriers: [(Hz, dB), ...]; each may go on with drift in Hz/s, wander in Hz, and seconds per glide.
+  Noise bands: [(Hz, dB, width in Hz), ...].
+  DC: the level of a constant offset.
+  Recorded noise: samples that are played in a loop, at Recorded noise (dB) if their power is 1.
+
+  Impulse rate: the share of symbol periods that hold white noise at the level Impulses.
+  Class A: the mean level of Middleton noise, with Class A index impulses per sample, and Class A Gaussian ratio as background power over impulsive power.
+  Mains bursts: the level of two bursts of white noise in each cycle of Mains frequency, each Mains burst width long.
+
+  in: complex samples. NaN and infinite ones become 0.
+  out: complex samples. Tags move with their samples.
+
+file_format: 1

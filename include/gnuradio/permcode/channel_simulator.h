@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Simulated impairments of a waveform, without a flowgraph.
+#pragma once
+
+#include <gnuradio/permcode/api.h>
+#include <gnuradio/permcode/types.h>
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace gr::permcode {
+
+//! An interfering sine wave.
+struct carrier {
+    double frequency = 0;   //!< Hz
+    double level_db = 0;    //!< over the signal
+    double drift = 0;       //!< Hz per second
+    double wander = 0;      //!< Hz; it glides between random offsets up to this size
+    double wander_time = 2; //!< seconds from one such offset to the next
+};
+
+//! Gaussian noise with a flat spectrum over a band.
+struct noise_band {
+    double frequency = 0; //!< Hz, the middle
+    double level_db = 0;  //!< over the signal
+    double width = 20;    //!< Hz
+};
+
+//! A band in which the signal, but not the noise, is attenuated.
+struct tone_fade {
+    double frequency = 0; //!< Hz, the middle
+    double depth_db = 20;
+    double width = 100; //!< Hz
+};
+
+//! One of the ways by which the signal arrives.
+struct signal_path {
+    double delay = 0;   //!< seconds
+    double gain_db = 0; //!< against the other paths; their powers are scaled to sum to 1
+    double phase = 0;   //!< degrees
+};
+
+/*!
+ * What a channel does to a waveform. The defaults do nothing.
+ *
+ * Levels are powers in dB over `signal_power`. A level that is not set, or a rate of 0,
+ * turns its model off. Models act in the order of their fields.
+ */
+struct PERMCODE_API channel_settings {
+    double sample_rate = 8000;
+    double baud = 100;
+    double signal_power = 1; //!< mean squared magnitude of the input while it is on
+    bool is_real = false;    //!< audio: imaginary parts are ignored, and come out as 0
+
+    std::vector<tone_fade> tone_fades;
+    double clock_ppm = 0; //!< positive makes the symbols longer
+    double delay = 0;     //!< seconds; need not be whole samples
+    std::vector<signal_path> paths;
+    double doppler = 0; //!< Hz, the largest shift in Rayleigh fading of each path
+    double frequency_offset = 0; //!< Hz
+    double drift = 0;            //!< Hz per second
+
+    std::vector<carrier> carriers;
+    std::vector<noise_band> noise_bands;
+
+    double impulse_rate = 0; //!< the share of symbol periods that hold white noise
+    double impulse_db = 20;  //!< while it is on
+
+    std::optional<double> class_a_db;     //!< mean level of Middleton class A noise
+    double class_a_index = 0.1;           //!< A, the mean number of impulses in a sample
+    double class_a_gaussian_ratio = 0.01; //!< background power over impulsive power
+
+    std::optional<double> mains_db; //!< bursts of white noise, two in each mains cycle
+    double mains_frequency = 50;    //!< Hz
+    double mains_width = 0.001;     //!< seconds in a burst
+
+    std::vector<sample> recorded_noise; //!< played in a loop from a random place
+    double recorded_noise_db = 0;       //!< the level of samples of power 1
+
+    std::optional<double> dc_db;
+
+    std::optional<double> esn0_db; //!< white noise, by the energy of a symbol...
+    std::optional<double> ebn0_db; //!< ...or of a bit
+    double bits_per_symbol = 1;    //!< payload bits over all symbols sent, for `ebn0_db`
+
+    double slip_rate = 0; //!< symbol periods lost or repeated, per symbol period
+    double gap_rate = 0;  //!< runs of lost samples, per symbol period
+    int shortest_gap = 1; //!< samples
+    int longest_gap = 1;  //!< samples
+
+    std::uint64_t seed = 0;
+
+    //! Throws std::invalid_argument, naming the value and the rule.
+    void validate() const;
+};
+
+class waveform_chain;
+
+//! Impairs a stream. The result does not depend on how the stream is cut into pushes.
+class PERMCODE_API channel_simulator
+{
+public:
+    explicit channel_simulator(const channel_settings& settings);
+    ~channel_simulator();
+
+    //! Takes the next samples, and returns as much output as they determine.
+    std::vector<sample> push(span<const sample> samples);
+    //! Returns the rest of the output. The next push starts again from the same seed.
+    std::vector<sample> finish();
+
+    //! Samples so far that were not finite, or absurdly large, and were taken as 0.
+    std::uint64_t bad_samples() const;
+
+private:
+    std::unique_ptr<waveform_chain> d_chain;
+};
+
+} // namespace gr::permcode

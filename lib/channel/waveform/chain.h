@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/waveform/stage.h"
+
+namespace gr::permcode {
+
+//! All the stages of the waveform channel, in their order.
+class waveform_chain
+{
+public:
+    explicit waveform_chain(const channel_settings& settings);
+
+    const channel_settings& settings() const { return d_settings; }
+    //! Takes effect at once, except for the seed. Bad settings throw and change nothing.
+    void configure(const channel_settings& settings);
+    //! Forgets the stream, and starts again from the seed.
+    void restart();
+
+    //! Replaces a piece of the input by the next output. The last one restarts the chain.
+    void process(stream_piece& piece);
+
+    std::uint64_t bad_samples() const { return d_bad_samples; }
+
+private:
+    channel_settings d_settings;
+    std::vector<stage_ptr> d_stages;
+    std::uint64_t d_bad_samples = 0;
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/require.h"
+
+#include <gnuradio/permcode/channel_simulator.h>
+#include <gnuradio/permcode/limits.h>
+
+#include <algorithm>
+
+namespace gr::permcode {
+namespace {
+
+constexpr double largest_level_db = 200;
+
+//! Also refuses NaN.
+void check_range(
+    const char* name, double value, double low, double high, const char* unit = "")
+{
+    require(value >= low && value <= high, name, " is ", value, unit,
+            "; it must be from ", low, " to ", high, unit);
+}
+
+void check_level(const char* name, std::optional<double> level_db)
+{
+    if (level_db)
+        check_range(name, *level_db, -largest_level_db, largest_level_db, " dB");
+}
+
+void check_shift(const char* name, double value, const channel_settings& settings)
+{
+    const double half = settings.sample_rate / 2;
+    require(std::abs(value) <= half, name, " is ", value,
+            "; it must be within half the sample rate, ", half);
+}
+
+void check_frequency(const char* name, double value, const channel_settings& settings)
+{
+    check_shift(name, value, settings);
+    require(!settings.is_real || value > 0, name, " is ", value,
+            " Hz; in a real signal it must be above 0");
+}
+
+void check_delay(const char* name, double value, const channel_settings& settings)
+{
+    check_range(name, value, 0, limits::channel_delay / settings.sample_rate, " s");
+}
+
+void check_signal(const channel_settings& settings)
+{
+    check_range("the sample rate", settings.sample_rate, 1e-6, 1e12);
+    check_range("the baud", settings.baud,
+                settings.sample_rate / limits::samples_per_symbol, settings.sample_rate);
+    check_range("the signal's power", settings.signal_power, 1e-30, 1e24);
+    const std::size_t longest_list =
+        std::max({ settings.carriers.size(), settings.noise_bands.size(),
+                   settings.tone_fades.size(), settings.paths.size() });
+    require(longest_list <= limits::channel_list, "a channel has at most ",
+            limits::channel_list,
+            " each of carriers, noise bands, tone fades and paths, not ", longest_list);
+}
+
+void check_propagation(const channel_settings& settings)
+{
+    for (const tone_fade& fade : settings.tone_fades) {
+        check_frequency("a tone fade's frequency", fade.frequency, settings);
+        check_range("a tone fade's depth", fade.depth_db, 0, largest_level_db, " dB");
+        // Narrower fades would need a longer filter than the longest that is made.
+        check_range("a tone fade's width", fade.width, settings.sample_rate / 25000,
+                    settings.sample_rate, " Hz");
+    }
+    check_range("the clock error", settings.clock_ppm, -1e5, 1e5, " ppm");
+    check_delay("the delay", settings.delay, settings);
+    for (const signal_path& path : settings.paths) {
+        check_delay("a path's delay", path.delay, settings);
+        check_level("a path's gain", path.gain_db);
+        check_range("a path's phase", path.phase, -360, 360, " degrees");
+    }
+    check_range("the Doppler shift", settings.doppler, 0, settings.sample_rate / 2,
+                " Hz");
+    check_shift("the frequency offset", settings.frequency_offset, settings);
+    check_shift("the drift per second", settings.drift, settings);
+}
+
+void check_narrowband(const channel_settings& settings)
+{
+    for (const carrier& each : settings.carriers) {
+        check_frequency("a carrier's frequency", each.frequency, settings);
+        check_level("a carrier's level", each.level_db);
+        check_shift("a carrier's drift per second", each.drift, settings);
+        check_range("a carrier's wander", each.wander, 0, settings.sample_rate / 2,
+                    " Hz");
+        check_range("a carrier's wander time", each.wander_time, 1e-9, 1e9, " s");
+    }
+    for (const noise_band& band : settings.noise_bands) {
+        check_frequency("a noise band's frequency", band.frequency, settings);
+        check_level("a noise band's level", band.level_db);
+        check_range("a noise band's width", band.width, 1e-6, settings.sample_rate,
+                    " Hz");
+    }
+}
+
+void check_impulses(const channel_settings& settings)
+{
+    check_range("the impulse rate", settings.impulse_rate, 0, 1);
+    check_level("the impulses' level", settings.impulse_db);
+    check_level("the class A level", settings.class_a_db);
+    check_range("the class A index", settings.class_a_index, 1e-9, 100);
+    check_range("the class A Gaussian ratio", settings.class_a_gaussian_ratio, 0, 1e9);
+    check_level("the mains bursts' level", settings.mains_db);
+    if (settings.mains_db) {
+        check_range("the mains frequency", settings.mains_frequency, 1e-6,
+                    settings.sample_rate / 2, " Hz");
+        check_range("the mains bursts' width", settings.mains_width, 0,
+                    0.5 / settings.mains_frequency, " s");
+    }
+}
+
+void check_background(const channel_settings& settings)
+{
+    check_level("the recorded noise's level", settings.recorded_noise_db);
+    for (const sample& value : settings.recorded_noise)
+        require(std::isfinite(std::norm(value)), "the recorded noise holds ", value,
+                "; it must be finite");
+    check_level("the DC level", settings.dc_db);
+    require(!(settings.esn0_db && settings.ebn0_db),
+            "Es/N0 and Eb/N0 are both set; they set the same noise, so give one");
+    check_level("Es/N0", settings.esn0_db);
+    check_level("Eb/N0", settings.ebn0_db);
+    check_range("the number of bits per symbol", settings.bits_per_symbol, 1e-9, 1e9);
+}
+
+void check_slips(const channel_settings& settings)
+{
+    check_range("the slip rate", settings.slip_rate, 0, 1);
+    check_range("the gap rate", settings.gap_rate, 0, 1);
+    check_range("the shortest gap", settings.shortest_gap, 1, 1e9, " samples");
+    check_range("the longest gap", settings.longest_gap, settings.shortest_gap, 1e9,
+                " samples");
+}
+
+} // namespace
+
+void channel_settings::validate() const
+{
+    check_signal(*this);
+    check_propagation(*this);
+    check_narrowband(*this);
+    check_impulses(*this);
+    check_background(*this);
+    check_slips(*this);
+}
+
+} // namespace gr::permcode

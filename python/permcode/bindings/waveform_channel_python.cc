@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/permcode/waveform_channel.h>
+
+namespace gr::permcode {
+namespace {
+
+span<const sample> stream_of(const array<sample>& samples)
+{
+    require(samples.ndim() == 1, "samples must have one dimension, not ", samples.ndim());
+    return view_of(samples);
+}
+
+channel_settings with_changes(const channel_settings& original, const py::kwargs& changes)
+{
+    const py::object changed = py::cast(original, py::return_value_policy::copy);
+    for (const auto& [name, value] : changes) {
+        require(py::hasattr(changed, name), "a channel has no setting ", py::repr(name));
+        try {
+            py::setattr(changed, name, value);
+        } catch (const py::error_already_set&) {
+            refuse("the setting ", name, " cannot be ", py::repr(value));
+        }
+    }
+    auto settings = changed.cast<channel_settings>();
+    settings.validate();
+    return settings;
+}
+
+void bind_list_entries(py::module& module)
+{
+    py::class_<carrier>(module, "carrier",
+                        "An interfering sine wave, for channel_settings.")
+        .def(py::init<double, double, double, double, double>(), "frequency"_a,
+             "level_db"_a, "drift"_a = carrier{}.drift, "wander"_a = carrier{}.wander,
+             "wander_time"_a = carrier{}.wander_time)
+        .def_readonly("frequency", &carrier::frequency, "Hz.")
+        .def_readonly("level_db", &carrier::level_db, "Power over the signal's.")
+        .def_readonly("drift", &carrier::drift, "Hz per second.")
+        .def_readonly("wander", &carrier::wander,
+                      "Hz; it glides between random offsets up to this size.")
+        .def_readonly("wander_time", &carrier::wander_time, "Seconds in each glide.");
+
+    py::class_<noise_band>(module, "noise_band",
+                           "Gaussian noise over a band, for channel_settings.")
+        .def(py::init<double, double, double>(), "frequency"_a, "level_db"_a, "width"_a)
+        .def_readonly("frequency", &noise_band::frequency, "Hz, the middle.")
+        .def_readonly("level_db", &noise_band::level_db, "Power over the signal's.")
+        .def_readonly("width", &noise_band::width, "Hz.");
+
+    py::class_<tone_fade>(
+        module, "tone_fade",
+        "A band in which the signal is attenuated, for channel_settings.")
+        .def(py::init<double, double, double>(), "frequency"_a, "depth_db"_a, "width"_a)
+        .def_readonly("frequency", &tone_fade::frequency, "Hz, the middle.")
+        .def_readonly("depth_db", &tone_fade::depth_db, "Attenuation.")
+        .def_readonly("width", &tone_fade::width, "Hz.");
+
+    py::class_<signal_path>(module, "signal_path",
+                            "One way by which the signal arrives, for channel_settings.")
+        .def(py::init<double, double, double>(), "delay"_a, "gain_db"_a = 0.0,
+             "phase"_a = 0.0)
+        .def_readonly("delay", &signal_path::delay, "Seconds.")
+        .def_readonly("gain_db", &signal_path::gain_db, "Against the other paths.")
+        .def_readonly("phase", &signal_path::phase, "Degrees.");
+}
+
+void bind_settings(py::module& module)
+{
+    using self = channel_settings;
+    py::class_<self>(
+        module, "channel_settings",
+        "What a channel does to a waveform; the defaults do nothing.\n\n"
+        "Give any attributes as keywords. Levels are powers in dB over "
+        "signal_power.\nA level of None, or a rate of 0, turns its model off.")
+        .def(py::init([](const py::kwargs& fields) { return with_changes({}, fields); }))
+        .def("replace", &with_changes, "A copy with the given attributes changed.")
+        .def_readwrite("sample_rate", &self::sample_rate, "Samples per second.")
+        .def_readwrite("baud", &self::baud, "Symbols per second.")
+        .def_readwrite("signal_power", &self::signal_power,
+                       "Mean squared magnitude of the input while it is on.")
+        .def_readwrite("is_real", &self::is_real, "Audio, without imaginary parts.")
+        .def_readwrite("tone_fades", &self::tone_fades, "A list of tone_fade.")
+        .def_readwrite("clock_ppm", &self::clock_ppm,
+                       "Positive makes the symbols longer.")
+        .def_readwrite("delay", &self::delay, "Seconds; need not be whole samples.")
+        .def_readwrite("paths", &self::paths,
+                       "A list of signal_path, whose powers are scaled to sum to 1.")
+        .def_readwrite("doppler", &self::doppler,
+                       "Hz, the largest shift in Rayleigh fading of each path.")
+        .def_readwrite("frequency_offset", &self::frequency_offset, "Hz.")
+        .def_readwrite("drift", &self::drift, "Hz per second.")
+        .def_readwrite("carriers", &self::carriers, "A list of carrier.")
+        .def_readwrite("noise_bands", &self::noise_bands, "A list of noise_band.")
+        .def_readwrite("impulse_rate", &self::impulse_rate,
+                       "The share of symbol periods that hold white noise.")
+        .def_readwrite("impulse_db", &self::impulse_db, "Its level while it is on.")
+        .def_readwrite("class_a_db", &self::class_a_db,
+                       "Mean level of Middleton class A noise.")
+        .def_readwrite("class_a_index", &self::class_a_index,
+                       "The mean number of its impulses in a sample.")
+        .def_readwrite("class_a_gaussian_ratio", &self::class_a_gaussian_ratio,
+                       "Its background power over its impulsive power.")
+        .def_readwrite("mains_db", &self::mains_db,
+                       "Level of bursts of white noise, two in each mains cycle.")
+        .def_readwrite("mains_frequency", &self::mains_frequency, "Hz.")
+        .def_readwrite("mains_width", &self::mains_width, "Seconds in a burst.")
+        .def_property(
+            "recorded_noise",
+            [](const self& own) { return to_array(own.recorded_noise); },
+            [](self& own, const array<sample>& noise) {
+                const span<const sample> samples = stream_of(noise);
+                own.recorded_noise.assign(samples.begin(), samples.end());
+            },
+            "Samples played in a loop from a random place; see recordings.load_noise.")
+        .def_readwrite("recorded_noise_db", &self::recorded_noise_db,
+                       "The level of those samples, if their power is 1.")
+        .def_readwrite("dc_db", &self::dc_db, "Level of a constant offset.")
+        .def_readwrite("esn0_db", &self::esn0_db,
+                       "White noise, by the energy of a symbol.")
+        .def_readwrite("ebn0_db", &self::ebn0_db, "White noise, by the energy of a bit.")
+        .def_readwrite("bits_per_symbol", &self::bits_per_symbol,
+                       "Payload bits over all symbols sent, for ebn0_db.")
+        .def_readwrite("slip_rate", &self::slip_rate,
+                       "Symbol periods lost or repeated, per symbol period.")
+        .def_readwrite("gap_rate", &self::gap_rate,
+                       "Runs of lost samples, per symbol period.")
+        .def_readwrite("shortest_gap", &self::shortest_gap, "Samples.")
+        .def_readwrite("longest_gap", &self::longest_gap, "Samples.")
+        .def_readwrite("seed", &self::seed, "Equal seeds give equal output.");
+}
+
+array<sample> apply_channel(const array<sample>& samples,
+                            const channel_settings& settings)
+{
+    const span<const sample> input = stream_of(samples);
+    channel_simulator simulator(settings);
+    std::vector<sample> output;
+    {
+        const py::gil_scoped_release unlocked;
+        output = simulator.push(input);
+        const std::vector<sample> rest = simulator.finish();
+        output.insert(output.end(), rest.begin(), rest.end());
+    }
+    return to_array(output);
+}
+
+} // namespace
+
+void bind_waveform_channel(py::module& module)
+{
+    bind_list_entries(module);
+    bind_settings(module);
+    const char* const bad_samples =
+        "Samples so far that were not finite, or absurdly large, and were taken as 0.";
+
+    module.def("apply_channel", &apply_channel, "samples"_a, "settings"_a,
+               "Passes a whole signal through a simulated channel.");
+
+    py::class_<channel_simulator>(module, "channel_simulator",
+                                  "Impairs a stream, with one result however it is cut.")
+        .def(py::init<const channel_settings&>(), "settings"_a)
+        .def(
+            "push",
+            [](channel_simulator& self, const array<sample>& samples) {
+                return to_array(self.push(stream_of(samples)));
+            },
+            "samples"_a,
+            "Takes the next samples; returns as much output as they determine.")
+        .def(
+            "finish", [](channel_simulator& self) { return to_array(self.finish()); },
+            "Returns the rest of the output. The next push starts again from the seed.")
+        .def_property_readonly("bad_samples", &channel_simulator::bad_samples, bad_samples);
+
+    py::class_<waveform_channel, gr::block, gr::basic_block, waveform_channel::sptr>(
+        module, "waveform_channel",
+        "A block that adds noise, interference, fading, offsets and slips to complex "
+        "samples.")
+        .def(py::init(&waveform_channel::make), "settings"_a)
+        .def("settings", &waveform_channel::settings, "A copy of the settings.")
+        .def("set_settings", &waveform_channel::set_settings, "settings"_a,
+             "Changes the channel while it runs. A new seed counts from the next run.")
+        .def("bad_samples", &waveform_channel::bad_samples, bad_samples);
+}
+
+} // namespace gr::permcode

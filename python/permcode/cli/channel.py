@@ -1,0 +1,184 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`permcode channel`: passes a recording through a simulated channel.
+
+The input is read up to three times: for the signal's level, for the output's peak, and to
+write the output. The seed makes the last two passes equal.
+"""
+
+import argparse
+import contextlib
+import math
+import os
+import sys
+import tempfile
+from typing import Iterable, Iterator, Optional
+
+import numpy as np
+from gnuradio import permcode
+
+from .. import recordings
+from .._atomic import is_stream
+from . import impairments, options, signal_level
+from .main import SUCCESS
+
+HIGHEST_PEAK = 0.98
+NOISE_BANDWIDTH = 8  # bauds in which a noise recording's level is measured
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", metavar="RECORDING", help="- is standard input")
+    parser.add_argument("-o", "--output", required=True, metavar="RECORDING",
+                        help="- is standard output")
+    parser.add_argument("--seed", type=options.seed, default=0, metavar="N",
+                        help="equal seeds give equal output (default: 0)")
+    options.add_recording_arguments(parser)
+    group = parser.add_argument_group("signal")
+    group.add_argument("--baud", type=options.rate, default=options.DEFAULT_BAUD,
+                       help="symbols per second (default: %(default)g)")
+    group.add_argument("--center", type=options.number, metavar="HZ",
+                       help="the middle of the tones (default: measured)")
+    group.add_argument("--signal-db", type=decibels, metavar="DB",
+                       help="its power while on; 0 is I/Q of amplitude 1 (default: measured)")
+    group.add_argument("--gain", type=decibels, metavar="DB",
+                       help="applied to the output (default: 0, or less to avoid clipping)")
+    impairments.add_arguments(parser)
+
+
+def decibels(text: str) -> float:
+    if abs(options.number(text)) > 200:
+        raise argparse.ArgumentTypeError(f"{text!r} must be from -200 to 200")
+    return options.number(text)
+
+
+def run(args: argparse.Namespace) -> int:
+    impairments.check(args)
+    with contextlib.ExitStack() as stack:
+        source = Input(args, stack)
+        reader = source.reader
+        settings = permcode.channel_settings(
+            sample_rate=reader.sample_rate, baud=args.baud, is_real=reader.is_real,
+            seed=args.seed, **impairments.settings_fields(args))
+        writer = stack.enter_context(recordings.create_recording(
+            args.output, reader.sample_rate, output_format(args, reader), reader.is_real))
+        if impairments.uses_levels(args):
+            settings = with_levels(settings, source, args)
+
+        gain = 1.0 if args.gain is None else 10 ** (args.gain / 20)
+        if writer.is_bounded and args.gain is None:
+            gain = gain_to_fit(permcode.channel_simulator(settings), source)
+        simulator = permcode.channel_simulator(settings)
+        for chunk in impaired(simulator, source.chunks("impairing", is_last_pass=True)):
+            writer.write(chunk if gain == 1 else chunk * np.float32(gain))
+
+    if simulator.bad_samples:
+        report(f"{simulator.bad_samples} samples were not finite or too large, and became 0")
+    if writer.clipped:
+        report(f"{writer.clipped} values were clipped; lower --gain")
+    if not reader.is_real and recordings.stores_real(args.output, output_format(args, reader)):
+        report("the output holds I and Q as stereo; read it with --iq")
+    return SUCCESS
+
+
+class Input:
+    """The recording, for several passes. A pipe is copied to disk if it is needed again."""
+
+    def __init__(self, args: argparse.Namespace, stack: contextlib.ExitStack) -> None:
+        self._stack = stack
+        self._path = args.input
+        self._options = {"format": input_format(args), "iq": args.iq, "track": args.track}
+        self.reader = stack.enter_context(recordings.open_recording(
+            args.input, sample_rate=args.sample_rate, **self._options))
+        self._is_unread = True
+
+    def chunks(self, purpose: str, is_last_pass: bool = False) -> Iterator[np.ndarray]:
+        reader = self.reader
+        if not self._is_unread:
+            reader = self._stack.enter_context(recordings.open_recording(
+                self._path, sample_rate=reader.sample_rate, **self._options))
+        self._is_unread = False
+        chunks = reader.chunks()
+        if is_stream(self._path) and not is_last_pass:
+            chunks = self._copied(chunks)
+        return options.with_progress(chunks, reader.length, purpose)
+
+    def _copied(self, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        folder = self._stack.enter_context(tempfile.TemporaryDirectory(prefix="permcode-"))
+        self._path, self._options = os.path.join(folder, "input.cf32"), {}
+        with recordings.create_recording(self._path, self.reader.sample_rate) as copy:
+            for chunk in chunks:
+                copy.write(chunk)
+                yield chunk
+
+
+def input_format(args: argparse.Namespace) -> Optional[str]:
+    """--format describes the input, unless only the output's name leaves it open."""
+    if recordings.format_of(args.input) and not recordings.format_of(args.output):
+        return None
+    return args.format
+
+
+def output_format(args: argparse.Namespace, reader: recordings.Reader) -> Optional[str]:
+    inherited = reader.format if is_stream(args.output) else None
+    return recordings.format_of(args.output) or args.format or inherited
+
+
+def with_levels(settings: permcode.channel_settings, source: Input,
+                args: argparse.Namespace) -> permcode.channel_settings:
+    """Completes the settings with what has to be known about the signal."""
+    power = None if args.signal_db is None else 10 ** (args.signal_db / 10)
+    center = args.center
+    needs_center = args.noise_recording is not None and center is None
+    if power is None or needs_center or args.ebn0 is not None:
+        symbol = settings.sample_rate / settings.baud
+        level = signal_level.measure(source.chunks("measuring"), round(symbol),
+                                     settings.is_real)
+        if level.power == 0:
+            raise ValueError(f"{source.reader.name}: the recording is silent, and levels "
+                             "are set against the signal; give --signal-db")
+        power = power or level.power
+        center = level.frequency * settings.sample_rate if needs_center else center
+        summary = (f"the signal is on for {level.on_samples / settings.sample_rate:.2f} s, "
+                   f"at {10 * math.log10(level.power):.1f} dB")
+        if args.ebn0 is not None:
+            settings = settings.replace(
+                bits_per_symbol=8 * args.payload_bytes * symbol / level.on_samples)
+            esn0 = args.ebn0 + 10 * math.log10(settings.bits_per_symbol)
+            summary += (f"; with {args.payload_bytes:.10g} payload bytes in all, Es/N0 is "
+                        f"{esn0:.2f} dB")
+        report(summary)
+    if args.noise_recording is not None:
+        settings = settings.replace(
+            recorded_noise=recorded_noise(args.noise_recording, settings, center))
+    return settings.replace(signal_power=power)
+
+
+def recorded_noise(path: str, settings: permcode.channel_settings,
+                   center: float) -> np.ndarray:
+    """Audio noise under an I/Q signal, or the reverse, is moved to the signal's centre."""
+    is_raw = recordings.format_of(path) in recordings.RAW_FORMATS
+    with recordings.open_recording(
+            path, sample_rate=settings.sample_rate if is_raw else None) as noise:
+        moves = noise.is_real != settings.is_real
+        return recordings.load_noise(
+            noise, settings.sample_rate, center, NOISE_BANDWIDTH * settings.baud,
+            options.default_center(noise.is_real) if moves else None)
+
+
+def impaired(simulator: permcode.channel_simulator,
+             chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    yield from map(simulator.push, chunks)
+    yield simulator.finish()
+
+
+def gain_to_fit(simulator: permcode.channel_simulator, source: Input) -> float:
+    peak = max(np.abs(chunk.view(np.float32)).max(initial=0)
+               for chunk in impaired(simulator, source.chunks("finding the peak")))
+    if peak <= 1:
+        return 1.0
+    report(f"the output is scaled by {20 * math.log10(HIGHEST_PEAK / peak):.1f} dB to avoid "
+           "clipping")
+    return HIGHEST_PEAK / peak
+
+
+def report(message: str) -> None:
+    print(message, file=sys.stderr)
