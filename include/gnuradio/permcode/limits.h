@@ -10,6 +10,7 @@ constexpr int spec_length = 8192;   //!< characters in the name of a code
 constexpr int packet_bytes = 4095;  //!< payload of a frame
 constexpr int samples_per_symbol = 1 << 24;
 constexpr int search_offset = 64; //!< bauds that a receiver searches to each side
+constexpr int tracked_samples_per_symbol = 1 << 17; //!< under blind tracking
 
 // The toolbox
 constexpr int compared_words = 100'000;  //!< in a search for a minimum distance

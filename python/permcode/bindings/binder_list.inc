@@ -11,6 +11,7 @@ BINDER(bind_toolbox)
 BINDER(bind_matrix)
 
 // Signals
+BINDER(bind_signals)
 
 // Channels
 BINDER(bind_waveform_channel)

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_mapper
+label: M-FSK Mapper
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: tones
+  label: Tones
+  dtype: int
+  default: '8'
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: baud
+  label: Baud
+  dtype: real
+  default: '100'
+- id: center
+  label: Center (Hz)
+  dtype: real
+  default: '0'
+- id: spacing
+  label: Spacing (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if spacing else 'part' }
+- id: tones_per_slot
+  label: Tones per slot
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if tones_per_slot == 1 else 'none' }
+- id: length_tag_key
+  label: Length tag key
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: short
+
+outputs:
+- label: samples
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ 2 <= tones <= 1024 }
+- ${ baud > 0 }
+- ${ spacing == 0 or spacing >= baud }
+- ${ abs(center) + (tones - 1) * (spacing or baud) / 2 <= sample_rate / 2 }
+- ${ tones_per_slot in (1, 2) }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.mapper(${tones}, ${sample_rate}, ${baud}, ${center}, ${spacing}, ${tones_per_slot}, ${length_tag_key})
+
+documentation: |-
+  Turns symbols into phase-continuous M-FSK.
+
+  Tones: how many, from 2 to 1024. For a code, use code.alphabet_size.
+  Sample rate: it need not be a multiple of the baud.
+  Baud: slots per second.
+  Center: the middle of the tones.
+  Spacing: between neighbouring tones, from the baud up; 0 means the baud.
+  Tones per slot: code.tones_per_slot. With 2, each pair of symbols is sent at once, at half power each.
+  Length tag key: the value of such a tag is changed from symbols to samples.
+
+  symbols: tone numbers from 0. A slot is silent for -1, and for any number that names no tone.
+  samples: of amplitude 1. A tag moves to the first sample of its slot, and tx_eob to the last.
+
+file_format: 1

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// M-FSK: the mapper and the detector, as blocks and as functions of arrays.
+#include "binding.h"
+
+#include "dsp/modulator.h"
+#include "dsp/slot_detector.h"
+
+#include <gnuradio/permcode/detector.h>
+#include <gnuradio/permcode/mapper.h>
+
+namespace gr::permcode {
+namespace {
+
+template <typename Cell>
+using matrix = py::array_t<Cell, py::array::f_style>;
+
+array<sample>
+modulate(const array<double>& values, const tone_plan& plan, int tones_per_slot)
+{
+    modulator source(plan, tones_per_slot);
+    require(values.size() % tones_per_slot == 0,
+            "two tones per slot need an even number of symbols, not ", values.size());
+    std::vector<symbol> symbols;
+    for (const double value : view_of(values)) {
+        require(value >= erasure && value < plan.tones && value == std::floor(value),
+                "symbol ", value, " is neither -1 nor a tone from 0 to ", plan.tones - 1);
+        symbols.push_back(symbol(value));
+    }
+    array<sample> samples(
+        py::ssize_t(source.samples_for(symbols.size() / tones_per_slot)));
+    const span<sample> out(samples.mutable_data(), samples.size());
+    const py::gil_scoped_release unlocked;
+    source.write(symbols, out);
+    return samples;
+}
+
+//! A detector that is fed from Python, a chunk at a time.
+class array_detector
+{
+public:
+    array_detector(const tone_plan& plan, bool track, double delay)
+        : d_tones(plan.tones), d_detector(make_slot_detector(plan, track, delay))
+    {
+    }
+
+    //! Replaces the columns with those that `chunk` completes.
+    void push(const array<sample>& chunk, bool last, bool with_cells)
+    {
+        require(chunk.ndim() == 1, "samples have 1 dimension, not ", chunk.ndim());
+        constexpr std::size_t step = 256;
+        span<const sample> samples = view_of(chunk);
+        const py::gil_scoped_release unlocked;
+        for (d_slots = 0;;) {
+            d_places.resize(d_slots + step);
+            d_energies.resize(d_places.size() * d_tones);
+            d_cells.resize(with_cells ? d_energies.size() : 0);
+            const column_buffers all{ d_places.size(), d_energies.data(),
+                                      with_cells ? d_cells.data() : nullptr,
+                                      d_places.data() };
+            const auto done =
+                d_detector->process(samples, all.after(d_slots, d_tones), last);
+            samples = samples.subspan(done.samples);
+            d_slots += done.slots;
+            if (done.slots < step)
+                return;
+        }
+    }
+
+    py::array energies() const { return matrix<float>(shape(), d_energies.data()); }
+    py::array cells() const { return matrix<sample>(shape(), d_cells.data()); }
+
+    template <typename Field>
+    py::array places(Field slot_place::*field) const
+    {
+        return py::array_t<Field>({ d_slots }, { sizeof(slot_place) },
+                                  &(d_places.front().*field));
+    }
+
+private:
+    std::vector<py::ssize_t> shape() const { return { d_tones, py::ssize_t(d_slots) }; }
+
+    int d_tones;
+    std::unique_ptr<slot_detector> d_detector;
+    std::size_t d_slots = 0;
+    std::vector<float> d_energies;
+    std::vector<sample> d_cells;
+    std::vector<slot_place> d_places;
+};
+
+void bind_functions(py::module& module)
+{
+    module.def(
+        "modulate",
+        [](const array<double>& symbols, int tones, double sample_rate, double baud,
+           double center, double spacing, int tones_per_slot) {
+            return modulate(symbols, { tones, sample_rate, baud, center, spacing },
+                            tones_per_slot);
+        },
+        "symbols"_a, "tones"_a, "sample_rate"_a, "baud"_a, "center"_a = 0.0,
+        "spacing"_a = 0.0, "tones_per_slot"_a = 1,
+        R"(Phase-continuous M-FSK of amplitude 1, as complex64 samples.
+
+A symbol of -1 is a silent slot, and the rows of a batch follow each other. `center` is
+the middle of the tones in Hz, and a `spacing` of 0 means the baud. With `tones_per_slot`
+2, each pair of symbols is sent at once, at half power each.)");
+
+    module.def(
+        "detect",
+        [](const array<sample>& samples, int tones, double sample_rate, double baud,
+           double center, double spacing, bool track, double delay, bool cells) {
+            array_detector detector({ tones, sample_rate, baud, center, spacing }, track,
+                                    delay);
+            detector.push(samples, true, cells);
+            return cells ? detector.cells() : detector.energies();
+        },
+        "samples"_a, "tones"_a, "sample_rate"_a, "baud"_a, "center"_a = 0.0,
+        "spacing"_a = 0.0, "track"_a = false, "delay"_a = 0.0, "cells"_a = false,
+        R"(The energy of each tone in each slot, as matrix[tone, slot]; amplitude 1 gives 1.
+
+The first slot begins `delay` samples in, unless `track` is true: then timing and
+frequency are found blindly, from within half a baud of `center`, and followed. With
+`cells`, the matrix holds the complex cells instead of their energies.)");
+
+    py::class_<array_detector>(module, "_tracker",
+                               "Blind detection of a stream of chunks.")
+        .def(py::init([](int tones, double sample_rate, double baud, double center,
+                         double spacing) {
+            return array_detector({ tones, sample_rate, baud, center, spacing }, true, 0);
+        }))
+        .def(
+            "push",
+            [](array_detector& self, const array<sample>& chunk, bool last) {
+                self.push(chunk, last, true);
+                return py::make_tuple(self.cells(), self.places(&slot_place::first),
+                                      self.places(&slot_place::frequency_offset));
+            },
+            "chunk"_a, "last"_a,
+            "The cells, first samples and frequency offsets of the slots now known.");
+}
+
+void bind_blocks(py::module& module)
+{
+    py::class_<mapper, gr::block, gr::basic_block, mapper::sptr>(
+        module, "mapper",
+        "Block: int16 symbols to complex samples of M-FSK.\n\n"
+        "The arguments are those of `modulate`. The value of a `length_tag_key` tag is\n"
+        "changed from symbols to samples.")
+        .def(py::init(&mapper::make), "tones"_a, "sample_rate"_a, "baud"_a,
+             "center"_a = 0.0, "spacing"_a = 0.0, "tones_per_slot"_a = 1,
+             "length_tag_key"_a = "packet_len")
+        .def("invalid_symbols", &mapper::invalid_symbols,
+             "Symbols sent as silence because they were neither a tone nor -1.");
+
+    py::class_<detector, gr::block, gr::basic_block, detector::sptr>(
+        module, "detector",
+        "Block: complex samples to columns of energies, and optionally of complex "
+        "cells.\n\n"
+        "The arguments are those of `detect`. The value of a `length_tag_key` tag is\n"
+        "changed from samples to slots.")
+        .def(py::init(&detector::make), "tones"_a, "sample_rate"_a, "baud"_a,
+             "center"_a = 0.0, "spacing"_a = 0.0, "track"_a = false, "delay"_a = 0.0,
+             "length_tag_key"_a = "packet_len")
+        .def("frequency_offset", &detector::frequency_offset,
+             "Hz from `center` at which tracking has last found the signal.")
+        .def("invalid_columns", &detector::invalid_columns,
+             "Columns set to 0 because their samples were NaN, infinite or huge.");
+}
+
+} // namespace
+
+void bind_signals(py::module& module)
+{
+    bind_functions(module);
+    bind_blocks(module);
+}
+
+} // namespace gr::permcode
