@@ -38,7 +38,7 @@ def report(case: str, peer_name: str, unit: str, rates: Rates,
            ratio: Optional[float] = None, **extra: Any) -> None:
     """The ratio is ours / peer unless given, and null if the peer scored 0."""
     ours, peer = rates
-    if ratio is None and peer:
+    if ratio is None and ours is not None and peer:
         ratio = ours / peer
     print(json.dumps(dict(case=case, ours=ours, peer=peer, peer_name=peer_name,
                           ratio=ratio, unit=unit, **extra)), flush=True)

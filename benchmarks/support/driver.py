@@ -30,8 +30,8 @@ def command_for(source: Path) -> list[str]:
     return [os.path.join(os.environ["PERMCODE_BUILD_DIR"], "benchmarks", target)]
 
 
-def rows_of(group: str) -> Iterator[Row]:
-    command = command_for(GROUPS[group])
+def rows_of(group: str, options: list[str]) -> Iterator[Row]:
+    command = command_for(GROUPS[group]) + options
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         for line in process.stdout or ():
             if line.startswith('{"case"'):
@@ -48,9 +48,9 @@ def figure(value: Any) -> str:
     return f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
-def print_table(group: str) -> None:
+def print_table(group: str, options: list[str]) -> None:
     print(f"{group}: {summary(GROUPS[group])}", flush=True)
-    for number, row in enumerate(rows_of(group)):
+    for number, row in enumerate(rows_of(group, options)):
         if number == 0:
             print(COLUMNS.format("case", "ours", "peer", "ratio", "unit", "peer's name"))
         figures = (figure(row[key]) for key in ("ours", "peer", "ratio"))
@@ -59,13 +59,24 @@ def print_table(group: str) -> None:
     print()
 
 
+def split_options(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """After a group's name, flags other than --json are the group's own."""
+    flags = [index for index, word in enumerate(arguments)
+             if word.startswith("-") and word not in ("--json", "--list")]
+    if not flags or not set(arguments[:flags[0]]) & set(GROUPS):
+        return arguments, []
+    own, options = arguments[:flags[0]], arguments[flags[0]:]
+    return own + ["--json"] * ("--json" in options), [o for o in options if o != "--json"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP",
                         help=f"{', '.join(GROUPS)} (default: all)")
     parser.add_argument("--json", action="store_true", help="print one list of cases")
     parser.add_argument("--list", action="store_true", help="describe the groups")
-    args = parser.parse_intermixed_args()
+    own, options = split_options(sys.argv[1:])
+    args = parser.parse_intermixed_args(own)
     groups = args.groups or list(GROUPS)
     for group in groups:
         if group not in GROUPS:
@@ -74,10 +85,11 @@ def main() -> None:
     if args.list:
         print(*(f"{group:<16}{summary(GROUPS[group])}" for group in groups), sep="\n")
     elif args.json:
-        print(json.dumps([row for group in groups for row in rows_of(group)], indent=1))
+        rows = [row for group in groups for row in rows_of(group, options)]
+        print(json.dumps(rows, indent=1))
     else:
         for group in groups:
-            print_table(group)
+            print_table(group, options)
 
 
 if __name__ == "__main__":

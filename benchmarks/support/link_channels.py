@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channels that the modems are compared on."""
+
+import functools
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Optional
+
+import numpy as np
+from gnuradio.permcode import carrier, noise_band, recordings
+
+from .modems import BAUD, CENTER, SAMPLE_RATE
+
+ROOT = Path(__file__).resolve().parents[2]
+RECORDINGS = Path(os.environ.get("PERMCODE_RECORDINGS", ROOT.parent / "shared/recordings"))
+
+Fields = dict[str, Any]
+
+
+@dataclass
+class Channel:
+    description: str
+    #: Packets are counted at this Eb/N0. With None, the Eb/N0 for 90% of them is sought.
+    ebn0_db: Optional[float]
+    #: Keywords for channel_settings, drawn anew for each stream of packets.
+    fields: Callable[[np.random.Generator], Fields]
+    recording: Optional[str] = None
+
+    @property
+    def is_available(self) -> bool:
+        return self.recording is None or (RECORDINGS / self.recording).exists()
+
+    def settings_fields(self, random: np.random.Generator) -> Fields:
+        if self.recording is None:
+            return self.fields(random)
+        return {**self.fields(random), "recorded_noise": off_air_noise(self.recording)}
+
+
+@functools.cache
+def off_air_noise(name: str) -> np.ndarray:
+    with recordings.open_recording(RECORDINGS / name) as reader:
+        return recordings.load_noise(reader, SAMPLE_RATE, CENTER, 8 * BAUD)
+
+
+def fixed(**fields: Any) -> Callable[[np.random.Generator], Fields]:
+    return lambda random: fields
+
+
+def in_band(random: np.random.Generator) -> float:
+    return CENTER + random.uniform(-4, 4) * BAUD
+
+
+CARRIER = {"carriers": [carrier(1400, 30)]}
+IMPULSES = {"impulse_rate": 0.05, "impulse_db": 20}
+SLIPS = {"slip_rate": 1 / 500}
+
+CHANNELS = {
+    "white": Channel("White noise", None, fixed()),
+    "drift": Channel("Drift of 1 Hz/s", None, fixed(frequency_offset=-45, drift=1)),
+    "rayleigh": Channel("Rayleigh fading, 1 Hz Doppler", None, fixed(doppler=BAUD / 100)),
+    "clean": Channel("White noise only", 10, fixed()),
+    "carrier": Channel("Carrier, +30 dB at 1400 Hz", 10, fixed(**CARRIER)),
+    "band": Channel("Noise 20 Hz wide, +20 dB", 10,
+                    fixed(noise_bands=[noise_band(1350, 20, 20)])),
+    "impulses": Channel("Impulses, +20 dB in 5% of symbols", 10, fixed(**IMPULSES)),
+    "slips": Channel("A slip in 500 symbols", 10, fixed(**SLIPS)),
+    "all": Channel("Carrier, impulses and slips", 10,
+                   fixed(**CARRIER, **IMPULSES, **SLIPS)),
+    "all-anywhere": Channel(
+        "The same, carrier anywhere in the band", 10,
+        lambda random: {"carriers": [carrier(in_band(random), 30)], **IMPULSES, **SLIPS}),
+    "two-carriers": Channel(
+        "Two carriers, one wandering by 3 Hz", 11,
+        lambda random: {"carriers": [carrier(in_band(random), 30),
+                                     carrier(in_band(random), 30, wander=3)]}),
+    "two-carriers-all": Channel(
+        "The same, with impulses and slips", 11,
+        lambda random: {**CHANNELS["two-carriers"].fields(random), **IMPULSES, **SLIPS}),
+    "crowded": Channel("Recorded crowded HF band, -3 dB", 20, fixed(recorded_noise_db=-3),
+                       "noise_hf_crowded_12k.wav"),
+    "mains": Channel("Recorded mains noise, +3 dB", 20, fixed(recorded_noise_db=3),
+                     "noise_mains120_12k.wav"),
+}
