@@ -16,7 +16,7 @@ parameters:
 - id: threshold
   label: Threshold
   dtype: real
-  default: '4'
+  default: '7'
 
 inputs:
 - domain: stream

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/blanking.h"
 
+#include "dsp/simd.h"
 #include "support/median.h"
 #include "support/require.h"
 
@@ -18,7 +19,8 @@ std::size_t piece_length(double samples_per_symbol)
     require(samples_per_symbol >= 1 && samples_per_symbol <= most_samples_per_symbol,
             "the blanker takes 1 to ", most_samples_per_symbol,
             " samples per symbol, not ", samples_per_symbol);
-    return std::max(shortest_piece, std::lround(samples_per_symbol / 4));
+    return shortest_piece *
+           std::max(1L, std::lround(samples_per_symbol / 4 / shortest_piece));
 }
 
 } // namespace
@@ -33,9 +35,16 @@ blanking_filter::hop_powers blanking_filter::measure(span<const sample> hop)
 {
     const std::size_t length = hop.size() / pieces;
     hop_powers powers;
-    for (int piece = 0; piece < pieces; ++piece)
-        for (const sample& value : hop.subspan(piece * length, length))
-            powers.piece[piece] += std::norm(value);
+    for (int piece = 0; piece < pieces; ++piece) {
+        std::array<float, 2 * shortest_piece>
+            sums{}; // apart, so that they are vectorised
+        const float* values = as_floats(&hop[piece * length]);
+        for (std::size_t done = 0; done < 2 * length; done += sums.size())
+            for (std::size_t i = 0; i < sums.size(); ++i)
+                sums[i] += values[done + i] * values[done + i];
+        for (std::size_t i = 0; i < 4; ++i)
+            powers.piece[piece] += (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]);
+    }
     auto sorted = powers.piece;
     powers.median = median_in_place(sorted);
     return powers;

@@ -17,7 +17,7 @@ public:
     blanking_filter(double samples_per_symbol, float threshold);
 
 private:
-    static constexpr int pieces = 64; //!< in a hop; each is a quarter of a symbol
+    static constexpr int pieces = 64; //!< in a hop; each is about a quarter of a symbol
 
     struct hop_powers {
         std::array<float, pieces> piece{};

@@ -14,7 +14,6 @@ constexpr double most_samples_per_symbol = 16384;
 // Longer transforms cut narrower notches, but follow a change more slowly.
 constexpr int symbols_per_transform = 64;
 constexpr int band_bins = 32;
-constexpr int bands_compared = 9;
 constexpr int smoothing_reach = 2;
 // The mean of a noise bin's power over the median of medians that we take.
 constexpr float mean_over_median = 1.55F;
@@ -39,10 +38,13 @@ std::vector<float> taper(int size)
 
 } // namespace
 
-excision_filter::excision_filter(double samples_per_symbol, float threshold)
+excision_filter::excision_filter(double samples_per_symbol,
+                                 float threshold,
+                                 double widest)
     : hop_filter(transform_size(samples_per_symbol) / 2), d_threshold(threshold),
-      d_size(transform_size(samples_per_symbol)), d_taper(taper(d_size)),
-      d_forward(d_size, 1, batched_fft::direction::forward),
+      d_size(transform_size(samples_per_symbol)),
+      d_near(1 + 2 * std::lround(widest * d_size / samples_per_symbol / band_bins)),
+      d_taper(taper(d_size)), d_forward(d_size, 1, batched_fft::direction::forward),
       d_inverse(d_size, 1, batched_fft::direction::inverse),
       d_power(d_size + 2 * smoothing_reach), d_band_median(d_size / band_bins),
       d_floor(d_band_median.size()), d_overlap(d_size / 2)
@@ -61,10 +63,10 @@ void excision_filter::measure_floor()
         d_band_median[band] = median_in_place(bins);
     }
     for (int band = 0; band < bands; ++band) {
-        std::array<float, bands_compared> near{};
-        for (int i = 0; i < bands_compared; ++i)
-            near[i] = d_band_median[(band + i - bands_compared / 2) & (bands - 1)];
-        d_floor[band] = mean_over_median * median_in_place(near);
+        const int count = int(d_near.size());
+        for (int i = 0; i < count; ++i)
+            d_near[i] = d_band_median[(band + i - count / 2) & (bands - 1)];
+        d_floor[band] = mean_over_median * median_in_place(d_near);
     }
 }
 

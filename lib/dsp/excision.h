@@ -8,13 +8,14 @@ namespace gr::permcode {
 
 /*!
  * Removes carriers and narrow bands of noise, steady or wandering: whatever stands
- * `threshold` times above the spectrum within two bauds of it, over about 64 symbols.
- * M-FSK that uses its tones evenly has a flat spectrum, so it passes at any level.
+ * `threshold` times above the spectrum within `widest` bauds of it, over about 64
+ * symbols. M-FSK that uses its tones evenly has a flat spectrum, so it passes at any
+ * level if it is wider than that.
  */
 class excision_filter final : public hop_filter
 {
 public:
-    excision_filter(double samples_per_symbol, float threshold);
+    excision_filter(double samples_per_symbol, float threshold, double widest = 2);
 
 private:
     void filter(span<const sample> two_hops, span<sample> result) override;
@@ -23,6 +24,7 @@ private:
 
     float d_threshold;
     int d_size;
+    std::vector<float> d_near; //!< the bands that set one band's floor
     std::vector<float> d_taper;
     batched_fft d_forward;
     batched_fft d_inverse;

@@ -84,7 +84,7 @@ TEST(StreamFilters, GiveTheSameOutputHoweverCutAndAfterFinishing)
     };
     check(downconverter(11025, 1500, 3200, 900));
     check(blanking_filter(per_symbol, 2.2F));
-    check(excision_filter(per_symbol, 4));
+    check(excision_filter(per_symbol, 7));
 }
 
 TEST(Blanking, RemovesImpulses)
@@ -109,7 +109,7 @@ TEST(Excision, RemovesSteadyAndWanderingCarriers)
         jammed[i] += 30.F * (tone_at(1.37 * symbols) +
                              tone_at(-2 * symbols + 3 * std::sin(symbols / 100)));
     }
-    const signal output = filtered(excision_filter(per_symbol, 4), jammed);
+    const signal output = filtered(excision_filter(per_symbol, 7), jammed);
     EXPECT_EQ(output.size(), jammed.size());
     EXPECT_LT(error_db(output, clean), -13);
 }
@@ -118,7 +118,7 @@ TEST(StreamFilters, PassAStrongWantedBurst)
 {
     const signal input = strong_burst();
     EXPECT_LT(error_db(filtered(blanking_filter(per_symbol, 2.2F), input), input), -50);
-    EXPECT_LT(error_db(filtered(excision_filter(per_symbol, 4), input), input), -15);
+    EXPECT_LT(error_db(filtered(excision_filter(per_symbol, 7), input), input), -15);
 }
 
 TEST(NoiseWeights, TurnDownOnlyTheNoisyRowAndColumn)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "support/median.h"
 #include "support/require.h"
 
 #include <gnuradio/permcode/likelihood.h>
@@ -90,11 +91,7 @@ constexpr double highest_snr = 1e4;
 
 float median(std::vector<float> values)
 {
-    if (values.empty())
-        return 0;
-    const auto middle = values.begin() + std::ptrdiff_t(values.size() / 2);
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
+    return values.empty() ? 0 : median_in_place(values);
 }
 
 //! The median of each column's strongest cell, and that of all other cells.

@@ -61,8 +61,8 @@ void noise_weights::measure(matrix_view<float> energies)
 
 weighing_filter::weighing_filter(int tones) : d_tones(tones)
 {
-    // With two tones, each is on too often for a row's median to show its noise.
-    require(tones >= 3 && tones <= limits::alphabet_size, "noise is weighed over 3 to ",
+    require(tones >= noise_weights::fewest_tones && tones <= limits::alphabet_size,
+            "noise is weighed over ", noise_weights::fewest_tones, " to ",
             limits::alphabet_size, " tones, not ", tones);
 }
 

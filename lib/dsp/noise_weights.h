@@ -18,6 +18,9 @@ public:
     //! A run of columns that is long enough to judge the rows by.
     static constexpr int usual_slots = 64;
 
+    //! With fewer, each tone is on too often for a row's median to show its noise.
+    static constexpr int fewest_tones = 3;
+
     void measure(matrix_view<float> energies);
     float operator()(int tone, int slot) const { return d_rows[tone] * d_columns[slot]; }
 

@@ -45,6 +45,8 @@ std::vector<sample> phase_references(const section& part, span<const sample> cel
 
 std::vector<sample> weighted_by_noise(std::vector<sample> cells, int tones)
 {
+    if (tones < noise_weights::fewest_tones)
+        return cells;
     const std::vector<float> energies = energies_of(cells);
     const matrix_view<float> matrix = { energies.data(), tones,
                                         int(cells.size()) / tones };

@@ -17,8 +17,10 @@ constexpr std::size_t most_waiting_frames = 64;
 
 } // namespace
 
-frame_assembler::frame_assembler(const link_settings& settings, baseband& signal)
-    : d_settings(settings), d_signal(signal)
+frame_assembler::frame_assembler(const link_settings& settings,
+                                 baseband& signal,
+                                 baseband& unexcised)
+    : d_settings(settings), d_signal(signal), d_unexcised(unexcised)
 {
     for (const link_profile& profile : link_profiles()) {
         d_formats.emplace_back(profile, nullptr);
@@ -147,6 +149,8 @@ received_frame frame_assembler::close(const waiting_frame& waiting)
     received_frame frame = describe(waiting.head, frame_outcome::damaged,
                                     head_slots + format.slots(header.length));
     auto body = decode_body(d_signal, format, waiting.head);
+    if (!body && format.code_id() != 0)
+        body = decode_body(d_unexcised, format, waiting.head);
     if (!body)
         return frame;
 

@@ -14,7 +14,9 @@ namespace gr::permcode {
 class frame_assembler
 {
 public:
-    frame_assembler(const link_settings& settings, baseband& signal);
+    //! `unexcised` is a second chance for a user's code, which may have so few tones, or
+    //! use them so unevenly, that they look like carriers.
+    frame_assembler(const link_settings& settings, baseband& signal, baseband& unexcised);
 
     void add(const sync_candidate& candidate) { d_candidates.push_back(candidate); }
     //! Decodes what the signal now holds; with `stream_ended`, all that is left.
@@ -39,6 +41,7 @@ private:
 
     link_settings d_settings;
     baseband& d_signal;
+    baseband& d_unexcised;
     std::vector<body_format> d_formats;
     std::deque<sync_candidate> d_candidates;
     std::deque<decoded_head> d_recent_heads;

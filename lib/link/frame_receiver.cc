@@ -38,8 +38,10 @@ double half_width(const link_settings& settings)
 struct frame_receiver::state {
     explicit state(const link_settings& settings)
         : front(settings, half_width(settings)), signal(front.oversampling()),
+          unexcised(front.oversampling()),
           search(front.oversampling(), search_reach(settings)),
-          assembler(settings, signal)
+          assembler(settings, signal, unexcised),
+          has_own_code(settings.inner_code != nullptr)
     {
     }
 
@@ -51,6 +53,8 @@ struct frame_receiver::state {
     //! Everything advances in whole hops, so no result depends on how the input was cut.
     void take(span<const sample> cleaned, std::vector<received_frame>& frames)
     {
+        if (has_own_code)
+            unexcised.append(front.unexcised());
         while (!cleaned.empty()) {
             const auto more =
                 cleaned.first(std::min(cleaned.size(), hop_size() - hop.size()));
@@ -70,14 +74,17 @@ struct frame_receiver::state {
             assembler.add(candidate);
         assembler.advance(false, frames);
         signal.forget_before(assembler.oldest_needed());
+        unexcised.forget_before(assembler.oldest_needed());
         candidates.clear();
         hop.clear();
     }
 
     front_end front;
     baseband signal;
+    baseband unexcised;
     sync_search search;
     frame_assembler assembler;
+    bool has_own_code;
     std::vector<sample> hop;
     std::vector<sync_candidate> candidates;
 };
@@ -107,6 +114,7 @@ std::vector<received_frame> frame_receiver::finish()
     d_state->finish_hop(frames);
     d_state->assembler.advance(true, frames);
     d_state->signal.restart();
+    d_state->unexcised.restart();
     d_state->search.restart();
     return frames;
 }

@@ -13,9 +13,11 @@ constexpr double least_excess = 1.6;
 // Excision would smear a huge impulse over many symbols, so those go first. Blanking
 // anything less would chop up the carriers, and spread them beyond excision.
 constexpr float coarse_blanking_threshold = 20;
-// As low as they can be while white noise seldom reaches them.
-constexpr float excision_threshold = 4;
+// As low as they can be while white noise, and the lines in the spectrum of a strong
+// frame, seldom reach them.
+constexpr float excision_threshold = 7;
 constexpr float blanking_threshold = 2.2F;
+constexpr double widest_interference = 4; // bauds: half of a frame's tones
 
 int oversampling_for(double half_width)
 {
@@ -34,36 +36,36 @@ front_end::front_end(const link_settings& settings, double half_width)
                       d_oversampling * settings.baud,
                       half_width * settings.baud),
       d_coarse_blanker(d_oversampling, coarse_blanking_threshold),
-      d_excisor(d_oversampling, excision_threshold),
+      d_excisor(d_oversampling, excision_threshold, widest_interference),
       d_blanker(d_oversampling, blanking_threshold)
 {
 }
 
 span<const sample> front_end::clean(bool last)
 {
-    const std::array<hop_filter*, 3> stages = { &d_coarse_blanker, &d_excisor,
-                                                &d_blanker };
-    for (hop_filter* stage : stages) {
-        d_spare.clear();
-        stage->push(d_samples, d_spare);
+    const auto run = [last](hop_filter& stage, span<const sample> input,
+                            std::vector<sample>& output) {
+        output.clear();
+        stage.push(input, output);
         if (last)
-            stage->finish(d_spare);
-        d_samples.swap(d_spare);
-    }
-    return d_samples;
+            stage.finish(output);
+    };
+    run(d_coarse_blanker, d_shifted, d_unexcised);
+    run(d_excisor, d_unexcised, d_excised);
+    run(d_blanker, d_excised, d_cleaned);
+    d_shifted.clear();
+    return d_cleaned;
 }
 
 span<const sample> front_end::push(span<const sample> input)
 {
-    d_samples.clear();
-    d_downconverter.push(without_bad_samples(input, d_spare, d_bad_samples), d_samples);
+    d_downconverter.push(without_bad_samples(input, d_mended, d_bad_samples), d_shifted);
     return clean(false);
 }
 
 span<const sample> front_end::finish()
 {
-    d_samples.clear();
-    d_downconverter.finish(d_samples);
+    d_downconverter.finish(d_shifted);
     return clean(true);
 }
 

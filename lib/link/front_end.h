@@ -23,6 +23,8 @@ public:
     //! These return the next output, which lasts until either is called again.
     span<const sample> push(span<const sample> input);
     span<const sample> finish();
+    //! What that call added to the same stream as it is before excision.
+    span<const sample> unexcised() const { return d_unexcised; }
 
 private:
     span<const sample> clean(bool last);
@@ -32,8 +34,7 @@ private:
     blanking_filter d_coarse_blanker;
     excision_filter d_excisor;
     blanking_filter d_blanker;
-    std::vector<sample> d_samples;
-    std::vector<sample> d_spare;
+    std::vector<sample> d_mended, d_shifted, d_unexcised, d_excised, d_cleaned;
     std::uint64_t d_bad_samples = 0;
 };
 

@@ -4,12 +4,27 @@
 #include <gnuradio/permcode/types.h>
 
 #include <algorithm>
+#include <array>
+#include <limits>
 
 namespace gr::permcode {
 
-//! The middle one of one or more values, which are left reordered.
+//! The middle one of one or more values, which may be left reordered.
 inline float median_in_place(span<float> values)
 {
+    // For a few values, counting beats a selection whose branches cannot be predicted.
+    const int count = int(values.size());
+    if (count <= 64) {
+        float median = std::numeric_limits<float>::lowest();
+        for (const float candidate : values) {
+            int below = 0;
+            for (int i = 0; i < count; ++i)
+                below += values[i] < candidate;
+            const std::array<float, 2> choices = { median, std::max(median, candidate) };
+            median = choices[below <= (count - 1) / 2];
+        }
+        return median;
+    }
     float* middle = values.begin() + (values.size() - 1) / 2;
     std::nth_element(values.begin(), middle, values.end());
     return *middle;

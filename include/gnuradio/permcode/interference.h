@@ -29,7 +29,7 @@ public:
     using sptr = std::shared_ptr<carrier_excisor>;
 
     //! \param threshold A carrier stands this many times above the spectrum near it.
-    static sptr make(double sample_rate, double baud, float threshold = 4);
+    static sptr make(double sample_rate, double baud, float threshold = 7);
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
     virtual std::uint64_t bad_samples() const = 0;

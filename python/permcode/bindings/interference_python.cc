@@ -24,7 +24,7 @@ void bind_interference(py::module& module)
     block_class<carrier_excisor>(module, "carrier_excisor",
                                  "Block: removes carriers and narrow bands of noise.")
         .def(py::init(&carrier_excisor::make), "sample_rate"_a, "baud"_a,
-             "threshold"_a = 4.0,
+             "threshold"_a = 7.0,
              "A carrier stands `threshold` times above the spectrum near it.")
         .def("bad_samples", &carrier_excisor::bad_samples, bad_samples_help);
 
