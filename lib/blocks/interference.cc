@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/streams.h"
 #include "dsp/bad_samples.h"
 #include "dsp/blanking.h"
 #include "dsp/excision.h"
 #include "dsp/noise_weights.h"
 #include "support/require.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/interference.h>
 
@@ -63,16 +62,9 @@ protected:
     std::atomic<std::uint64_t> d_bad_values = 0;
 
 private:
-    bool stream_ends_after(int items)
-    {
-        const auto input = this->detail()->input(0);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() && input->items_available() == items;
-    }
-
     void take(const Value* values, int available)
     {
-        const bool last = stream_ends_after(available);
+        const bool last = stream_ends_after(*this, available);
         const int items = last ? available : std::max(available - 1, 0);
         std::uint64_t bad = 0;
         d_filter.push(without_bad_samples({ values, items * d_width }, d_mended, bad),

@@ -54,7 +54,7 @@ double frame_assembler::oldest_needed() const
 {
     // The search holds a candidate back for up to a hop, to be sure of its peak.
     double oldest =
-        double(d_signal.end()) - samples(head_slots + 2 * sync_search::hop_symbols);
+        double(d_signal.end()) - samples(head_slots + 2 * head_search::hop_symbols);
     if (!d_candidates.empty())
         oldest = std::min(oldest, d_candidates.front().start.position);
     for (const waiting_frame& waiting : d_waiting)

@@ -47,7 +47,7 @@ struct frame_receiver::state {
 
     std::size_t hop_size() const
     {
-        return sync_search::hop_symbols * front.oversampling();
+        return head_search::hop_symbols * front.oversampling();
     }
 
     //! Everything advances in whole hops, so no result depends on how the input was cut.
@@ -82,7 +82,7 @@ struct frame_receiver::state {
     front_end front;
     baseband signal;
     baseband unexcised;
-    sync_search search;
+    head_search search;
     frame_assembler assembler;
     bool has_own_code;
     std::vector<sample> hop;

@@ -3,7 +3,7 @@
 
 #include "link/baseband.h"
 #include "link/frame_header.h"
-#include "link/sync_search.h"
+#include "link/head_search.h"
 
 namespace gr::permcode {
 

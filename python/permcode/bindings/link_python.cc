@@ -23,6 +23,17 @@ array<sample> read_burst(frame_transmitter& self, std::size_t most)
     return samples;
 }
 
+void bind_tone_plan(py::module& module)
+{
+    py::class_<tone_plan>(module, "tone_plan", "Where a transmitter's tones lie.")
+        .def_readonly("tones", &tone_plan::tones, "How many there are.")
+        .def_readonly("sample_rate", &tone_plan::sample_rate, "Samples per second.")
+        .def_readonly("baud", &tone_plan::baud, "Symbols per second.")
+        .def_readonly("center", &tone_plan::center, "Hz, the middle of the tones.")
+        .def_property_readonly("spacing", &tone_plan::tone_spacing, "Hz between tones.")
+        .def("frequency", &tone_plan::frequency, "tone"_a, "Of one tone, in Hz.");
+}
+
 void bind_frames(py::module& module)
 {
     py::enum_<frame_kind>(module, "frame_kind", "What a frame carries.")
@@ -147,6 +158,7 @@ void bind_frame_receiver(py::module& module)
 
 void bind_link(py::module& module)
 {
+    bind_tone_plan(module);
     bind_frames(module);
     bind_frame_transmitter(module);
     bind_frame_receiver(module);

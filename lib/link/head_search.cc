@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/sync_search.h"
+#include "link/head_search.h"
 
 #include <algorithm>
 #include <cmath>
@@ -38,14 +38,14 @@ std::array<float, Count> sum_of_eight(RunOf run_of)
 
 } // namespace
 
-sync_search::sync_search(int oversampling, double max_offset)
+head_search::head_search(int oversampling, double max_offset)
     : d_oversampling(oversampling), d_reach(int(std::ceil(max_offset * bins_per_tone))),
       d_fft(bins_per_tone * oversampling, hop_steps, batched_fft::direction::forward)
 {
     restart();
 }
 
-void sync_search::restart()
+void head_search::restart()
 {
     d_samples.assign(std::size_t(hop_symbols + 1) * d_oversampling, 0);
     d_hypotheses.assign(2 * d_reach + 1, {});
@@ -55,7 +55,7 @@ void sync_search::restart()
 }
 
 //! Step t measures the slot that starts one symbol before t quarter symbols.
-void sync_search::transform(span<const sample> hop)
+void head_search::transform(span<const sample> hop)
 {
     std::copy(d_samples.end() - d_oversampling, d_samples.end(), d_samples.begin());
     std::copy(hop.begin(), hop.end(), d_samples.begin() + d_oversampling);
@@ -73,7 +73,7 @@ void sync_search::transform(span<const sample> hop)
     }
 }
 
-void sync_search::update(int offset)
+void head_search::update(int offset)
 {
     hop_values sum{};
     hop_values squares{};
@@ -101,7 +101,7 @@ void sync_search::update(int offset)
 }
 
 //! The scores of the heads whose last slot is one of the newest steps.
-sync_search::hop_values sync_search::score(int offset) const
+head_search::hop_values head_search::score(int offset) const
 {
     const hypothesis& state = d_hypotheses[offset];
     std::array<hop_values, 2> excess{};
@@ -136,7 +136,7 @@ sync_search::hop_values sync_search::score(int offset) const
     return scores;
 }
 
-void sync_search::push(span<const sample> hop, std::vector<sync_candidate>& found)
+void head_search::push(span<const sample> hop, std::vector<sync_candidate>& found)
 {
     transform(hop);
     hop_values best{};

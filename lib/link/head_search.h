@@ -20,13 +20,13 @@ struct sync_candidate {
  * those columns' own spread, so one threshold serves for noise and for other signals, at
  * any level. Each half of the words is also scored alone, in case a slip parts them.
  */
-class sync_search
+class head_search
 {
 public:
     static constexpr int hop_symbols = 16;
 
     //! Searches `max_offset` bauds to each side.
-    sync_search(int oversampling, double max_offset);
+    head_search(int oversampling, double max_offset);
 
     //! Takes the stream's next hop_symbols symbols, and appends what they complete.
     void push(span<const sample> hop, std::vector<sync_candidate>& found);
