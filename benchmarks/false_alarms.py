@@ -10,7 +10,7 @@ from gnuradio import permcode
 from gnuradio.permcode import carrier, recordings
 
 from support.compare import Rates, check, report
-from support.link_channels import CHANNELS, RECORDINGS
+from support.link_channels import CHANNELS, RECORDINGS, in_band
 from support.modems import BAUD, CENTER, MODEMS, SAMPLE_RATE, delivered
 
 STREAM_SECONDS = 120
@@ -22,7 +22,7 @@ Case = tuple[str, list[dict[str, Any]]]  # a name, and settings for streams in t
 def simulated_cases(random: np.random.Generator, streams: int) -> Iterator[Case]:
     yield "white noise", [{"esn0_db": 0}]
     yield "DC and carriers, without noise", [
-        {"dc_db": 0, "carriers": [carrier(CENTER + random.uniform(-800, 800), 0, wander=wander)
+        {"dc_db": 0, "carriers": [carrier(in_band(random), 0, wander=wander)
                                   for wander in (0, 3, 300)[:index % 4]]}
         for index in range(streams)]
     for name in ("band", "all-anywhere", "two-carriers-all"):
@@ -51,7 +51,7 @@ def recorded_case(random: np.random.Generator, streams: int) -> Iterator[Case]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="scripts/bench false-alarms", description=__doc__)
+    parser = argparse.ArgumentParser("scripts/bench false-alarms", description=__doc__)
     parser.add_argument("--hours", type=float, default=10)
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
@@ -59,7 +59,8 @@ def main() -> None:
     streams = int(np.ceil(args.hours * 3600 / STREAM_SECONDS / 6))
     silence = np.zeros(STREAM_SECONDS * SAMPLE_RATE, np.complex64)
     total = 0
-    for name, settings in [*simulated_cases(random, streams), *recorded_case(random, streams)]:
+    cases = [*simulated_cases(random, streams), *recorded_case(random, streams)]
+    for name, settings in cases:
         ours = theirs = 0
         for index in range(streams):
             samples = permcode.apply_channel(silence, permcode.channel_settings(
@@ -67,7 +68,8 @@ def main() -> None:
                 **settings[index % len(settings)]))
             # Every other stream puts a tone on the DC.
             center = CENTER if index % 2 == 0 or "DC" not in name else BAUD / 2
-            ours += len(delivered(permcode.frame_receiver(SAMPLE_RATE, BAUD, center), samples))
+            receiver = permcode.frame_receiver(SAMPLE_RATE, BAUD, center)
+            ours += len(delivered(receiver, samples))
             theirs += len(MODEMS["codec2"].receive(samples))
         report(f"{name}, {streams * STREAM_SECONDS / 3600:.2f} h", "codec2 LDPC",
                "false packets", Rates(ours, theirs))

@@ -60,7 +60,7 @@ def main() -> None:
     plan = Plan(args.packets, args.zeros, args.seed, args.ebn0)
     channels = [name for name in args.channel if CHANNELS[name].is_available]
     if channels != args.channel:
-        print(f"no off-air noise in {RECORDINGS}; set PERMCODE_RECORDINGS", file=sys.stderr)
+        print(f"no recordings in {RECORDINGS}; set PERMCODE_RECORDINGS", file=sys.stderr)
 
     results = {}
     pool = concurrent.futures.ProcessPoolExecutor(args.jobs)

@@ -35,7 +35,6 @@ class FilterGraph(gr.top_block):
         super().__init__()
         taps = firdes.low_pass(1, SAMPLE_RATE, 12500, 9000)
         self.source = blocks.vector_source_c(samples)
-        self.source.set_min_output_buffer(CHUNK)
         self.sink = blocks.vector_sink_c()
         self.connect(self.source,
                      freq_xlating_fir_filter_ccf(DECIMATION, taps, CENTER, SAMPLE_RATE),

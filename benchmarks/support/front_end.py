@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A blind notch and blanker for codec2.
 
-Our own excisor would take codec2's widely spaced tones for carriers. This one sees the whole
-stream at once, and removes only what is there between the packets too.
+Our own excisor would take codec2's widely spaced tones for carriers. This one sees the
+whole stream at once, and removes only what is there between the packets too.
 """
 
 import numpy as np

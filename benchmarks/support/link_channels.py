@@ -13,7 +13,7 @@ from gnuradio.permcode import carrier, noise_band, recordings
 from .modems import BAUD, CENTER, SAMPLE_RATE
 
 ROOT = Path(__file__).resolve().parents[2]
-RECORDINGS = Path(os.environ.get("PERMCODE_RECORDINGS", ROOT.parent / "shared/recordings"))
+RECORDINGS = Path(os.getenv("PERMCODE_RECORDINGS", ROOT.parent / "shared/recordings"))
 
 Fields = dict[str, Any]
 

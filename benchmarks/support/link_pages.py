@@ -4,6 +4,7 @@
 from pathlib import Path
 from typing import Callable
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -21,9 +22,9 @@ COLOURS = {"permcode": "#0072b2", "codec2": "#e69f00", "codec2-aided": "#d55e00"
 INTRODUCTION = """\
 # The link beside other modems
 
-`scripts/bench link` writes this page. All of it is simulated: {size}-byte packets as separate
-bursts at unknown times, at {baud} baud, with {packets} packets a point. Eb is all transmitted
-energy over the payload bits. No receiver is told anything about the channel.
+`scripts/bench link` writes this page. All of it is simulated: {size}-byte packets as
+separate bursts at unknown times, at {baud} baud, with {packets} packets a point.
+Eb is all transmitted energy over the payload bits. No receiver is told about the channel.
 [Channels](channels.md#comparing-modems) gives the method. The best of each row is bold.
 
 ![Packets delivered, and Eb/N0 needed](images/link.png)
@@ -116,7 +117,7 @@ def draw_bars(axes: Axes, groups: dict[str, dict[str, float]],
     for index, name in enumerate(LABELS):
         values = [group[name] for group in groups.values()]
         places = [place + (index - 1.5) * height for place in range(len(groups))]
-        lengths = [HIGHEST_EBN0_DB if value == float("inf") else value for value in values]
+        lengths = np.nan_to_num(values, posinf=HIGHEST_EBN0_DB)
         bars = axes.barh(places, lengths, height, color=COLOURS[name], label=LABELS[name])
         axes.bar_label(bars, list(map(show, values)), padding=2, fontsize=7)
     axes.set_yticks(range(len(groups)), list(groups), fontsize=8)

@@ -58,7 +58,8 @@ def make_stream(modem: Modem, channel: Channel, ebn0_db: float, payloads: list[b
     return permcode.apply_channel(np.concatenate(pieces), settings)
 
 
-def extend(point: Point, packets: int, modem: Modem, channel: Channel, plan: Plan) -> None:
+def extend(point: Point, packets: int, modem: Modem, channel: Channel,
+           plan: Plan) -> None:
     """Sends more packets, up to `packets`. Every modem meets the same random draws."""
     while point.sent < packets:
         random = np.random.default_rng([plan.seed, point.sent])

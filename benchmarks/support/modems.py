@@ -112,13 +112,14 @@ class Minimodem:
     """Uncoded 2-FSK audio, with a start and a stop bit on each byte."""
 
     is_real, has_crc = True, False
-    FLAGS = ["-M", str(CENTER + BAUD), "-S", str(CENTER - BAUD), str(BAUD)]
+    COMMAND = (f"minimodem {BAUD} -R {SAMPLE_RATE} --float-samples "
+               f"-M {CENTER + BAUD} -S {CENTER - BAUD}").split()
 
     @functools.lru_cache(maxsize=300)
     def burst(self, payload: bytes) -> np.ndarray:
         with tempfile.NamedTemporaryFile(suffix=".wav") as file:
-            subprocess.run(["minimodem", "--tx", "-R", str(SAMPLE_RATE), "--float-samples",
-                            "-f", file.name, *self.FLAGS], input=payload, check=True)
+            subprocess.run([*self.COMMAND, "--tx", "-f", file.name], input=payload,
+                           check=True)
             with recordings.open_recording(file.name) as reader:
                 return with_unit_power(reader.read())
 
@@ -127,7 +128,7 @@ class Minimodem:
         with tempfile.NamedTemporaryFile(suffix=".wav") as file:
             with recordings.create_recording(file.name, SAMPLE_RATE) as writer:
                 writer.write(samples / np.abs(samples).max())
-            text = subprocess.run(["minimodem", "--rx", "-q", "-f", file.name, *self.FLAGS],
+            text = subprocess.run([*self.COMMAND, "--rx", "-q", "-f", file.name],
                                   stdout=subprocess.PIPE, check=True).stdout
         return [text[first:first + PAYLOAD_BYTES] for first in range(len(text))]
 

@@ -35,20 +35,23 @@ def test_noise_is_set_against_the_bursts_and_never_clips(cli, tmp_path, name, fl
     received = load(tmp_path / name)
     assert len(received) == len(BURSTS)
     assert matched_esn0_db(received) == pytest.approx(13, abs=0.25)
-    assert name == "a.cf32" or np.abs(received.view("f4")).max() == pytest.approx(0.98, 1e-3)
+    if name != "a.cf32":
+        assert np.abs(received.view("f4")).max() == pytest.approx(0.98, 1e-3)
 
 
 @pytest.mark.parametrize("level", [[], ["--signal-db", 10 * np.log10(0.25)]])
 def test_every_flag_reaches_its_model_through_a_pipe(cli, level):
-    flags = """--esn0 9 --freq-offset -0.2k --drift 1 --clock-ppm 300 --delay 0.1 --doppler 2
-        --echo 0.001:-3:90 --tone-fade 1450:20 --carrier -900:3 --carrier 900:4:1:2
-        --noise-band 1350:5:20 --impulses 0.05:15 --class-a -3:0.2:0.1 --mains 60:7:0.002
-        --dc -9 --slips 0.01 --gaps 0.02:5:90 --seed 7 --baud 50"""
+    flags = """--esn0 9 --freq-offset -0.2k --drift 1 --clock-ppm 300 --delay 0.1
+        --doppler 2 --echo 0.001:-3:90 --tone-fade 1450:20 --carrier -900:3
+        --carrier 900:4:1:2 --noise-band 1350:5:20 --impulses 0.05:15 --dc -9
+        --class-a -3:0.2:0.1 --mains 60:7:0.002 --slips 0.01 --gaps 0.02:5:90
+        --seed 7 --baud 50"""
     done = cli("channel", "-", "-o", "-", "--format", "cf32", "--sample-rate", RATE,
                *flags.split(), *level, stdin=BURST.astype("c8").tobytes())
     expected = permcode.apply_channel(BURST, permcode.channel_settings(
         baud=50, signal_power=0.25, esn0_db=9, frequency_offset=-200, drift=1, seed=7,
-        clock_ppm=300, delay=0.1, doppler=2, tone_fades=[permcode.tone_fade(1450, 20, 50)],
+        clock_ppm=300, delay=0.1, doppler=2,
+        tone_fades=[permcode.tone_fade(1450, 20, 50)],
         paths=[permcode.signal_path(0), permcode.signal_path(0.001, -3, 90)],
         carriers=[permcode.carrier(-900, 3), permcode.carrier(900, 4, 1, 2)],
         noise_bands=[permcode.noise_band(1350, 5, 20)], impulse_rate=0.05, impulse_db=15,
@@ -58,7 +61,8 @@ def test_every_flag_reaches_its_model_through_a_pipe(cli, level):
     np.testing.assert_allclose(np.frombuffer(done.stdout, "c8"), expected, atol=1e-4)
 
 
-@pytest.mark.parametrize("name, center", [("a.wav", 1500), ("a.cf32", 1500), ("a.cf32", 0)])
+@pytest.mark.parametrize("name, center",
+                         [("a.wav", 1500), ("a.cf32", 1500), ("a.cf32", 0)])
 def test_a_noise_recording_is_levelled_in_the_signals_band(cli, tmp_path, name, center):
     phases = 2 * np.pi * np.arange(12000) / 12000
     save(tmp_path / "noise.wav", 0.1 * np.cos(1700 * phases) + 0.2 * np.cos(2500 * phases)
@@ -68,7 +72,7 @@ def test_a_noise_recording_is_levelled_in_the_signals_band(cli, tmp_path, name, 
     cli("channel", name, "-o", "b.cf32", "--sample-rate", RATE, "--noise-recording",
         "noise.wav", "--noise-recording-db", -6.02)
     spectrum = np.abs(np.fft.fft(load(tmp_path / "b.cf32")[:RATE], norm="forward"))
-    scale = 0.5 if name == "a.wav" else 1  # half of a real tone is at negative frequencies
+    scale = 0.5 if name == "a.wav" else 1  # a real tone has two lines
     assert spectrum[[center + 200, center + 1000]] == pytest.approx(
         [0.25 * scale, 0.5 * scale], rel=0.01)
     assert spectrum[center + 3500 - RATE] < 0.001 or center + 3500 < RATE / 2  # no alias
@@ -88,5 +92,6 @@ def test_a_silent_noise_recording_is_refused(tmp_path):
 def test_bad_usage_leaves_the_output_alone(cli, tmp_path, flags, message):
     save(tmp_path / "a.wav", np.zeros(1000))
     (tmp_path / "b.wav").write_text("old")
-    assert message in cli("channel", "a.wav", "-o", "b.wav", *flags.split(), status=2).stderr
+    done = cli("channel", "a.wav", "-o", "b.wav", *flags.split(), status=2)
+    assert message in done.stderr
     assert (tmp_path / "b.wav").read_text() == "old"

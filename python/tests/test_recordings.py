@@ -26,10 +26,10 @@ def write(path, samples, **options):
     return path
 
 
-def sox(values, *output, effects=()):
+def sox(values, *output):
     """Converts float samples, a column per channel, and returns sox's standard output."""
     channels = values.shape[1] if values.ndim == 2 else 1
-    command = ["sox", "-D", "-t", "f32", "-r", RATE, "-c", channels, "-", *output, *effects]
+    command = ["sox", "-D", "-t", "f32", "-r", RATE, "-c", channels, "-", *output]
     return subprocess.run(list(map(str, command)), input=values.astype("<f4").tobytes(),
                           capture_output=True, check=True).stdout
 
@@ -58,8 +58,9 @@ def test_reads_what_sox_writes(tmp_path, name, options, tolerance):
 
 
 @pytest.mark.parametrize("extension, sox_type, tolerance", [
-    ("cf32", "f32", 1e-6), ("CS16", "s16", 1e-4), ("cs8", "s8", 0.01), ("cu8", "u8", 0.01)])
-def test_reads_raw_iq_with_a_trailing_part_sample(tmp_path, extension, sox_type, tolerance):
+    ("cf32", "f32", 1e-6), ("CS16", "s16", 1e-4), ("cs8", "s8", 0.01),
+    ("cu8", "u8", 0.01)])
+def test_reads_raw_iq_that_ends_in_mid_sample(tmp_path, extension, sox_type, tolerance):
     path = tmp_path / f"a.{extension}"
     path.write_bytes(sox(PHASOR.view("f4").reshape(-1, 2), "-t", sox_type, "-") + b"\1")
     np.testing.assert_allclose(read(path, sample_rate=RATE), PHASOR, atol=tolerance)
@@ -188,7 +189,7 @@ def test_reads_every_sigmf_datatype(tmp_path, field, number):
     path = sigmf(tmp_path, values.astype(dtype).tobytes(), datatype=field + number)
     with open_recording(path) as reader:
         assert reader.is_real == (field == "r")
-        np.testing.assert_allclose(reader.read(), samples, atol=max(2 ** (1 - bits), 1e-7))
+        np.testing.assert_allclose(reader.read(), samples, atol=2 ** (1 - bits) + 1e-7)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -51,12 +51,13 @@ def test_the_defaults_change_nothing():
 
 
 @pytest.mark.parametrize("is_real", [False, True])
-@pytest.mark.parametrize("noise", [dict(esn0_db=7), dict(ebn0_db=10, bits_per_symbol=0.501)])
+@pytest.mark.parametrize("noise", [dict(esn0_db=7),
+                                   dict(ebn0_db=10, bits_per_symbol=0.501)])
 def test_a_matched_filter_sees_the_set_esn0(is_real, noise):
-    sent = 0.3 * (tone(1500, 20000 * SYMBOL).real if is_real else tone(1500, 20000 * SYMBOL))
-    received = through(sent, is_real=is_real, signal_power=np.mean(abs(sent) ** 2), **noise)
+    received = through(0.3 * tone(1500, 20000 * SYMBOL), is_real=is_real,
+                       signal_power=0.045 if is_real else 0.09, **noise)
     cells = received.reshape(-1, SYMBOL) @ tone(-1500, SYMBOL)
-    assert power_db(cells.mean()) - power_db(cells - cells.mean()) == pytest.approx(7, abs=0.1)
+    assert power_db(cells.mean() / cells.std()) == pytest.approx(7, abs=0.1)
     assert received.imag.any() != is_real
 
 
@@ -76,8 +77,8 @@ def test_offset_and_drift(is_real):
     expected = np.exp(2j * np.pi * (763 * seconds + 5 / 2 * seconds ** 2))
     received = through(tone(1000), frequency_offset=-237, drift=5, is_real=is_real)
     assert len(received) == 16000
-    np.testing.assert_allclose(received[300:-300],
-                               (expected.real if is_real else expected)[300:-300], atol=1e-3)
+    expected = expected.real if is_real else expected
+    np.testing.assert_allclose(received[300:-300], expected[300:-300], atol=1e-3)
 
 
 @pytest.mark.parametrize("ppm, delay", [(1000, 0), (-300, 10.4), (0, 0.5), (0, 800)])
@@ -136,8 +137,8 @@ def test_mains_bursts_come_twice_a_cycle(mains):
 def test_a_tone_fade_spares_the_other_tones(is_real, frequency, gain_db):
     sent = tone(frequency).real if is_real else tone(frequency)
     received = through(sent, tone_fades=[tone_fade(1250, 25, 100)], is_real=is_real)
-    np.testing.assert_allclose(received[2000:-2000], sent[2000:-2000] * 10 ** (gain_db / 20),
-                               atol=1e-3)
+    expected = sent * 10 ** (gain_db / 20)
+    np.testing.assert_allclose(received[2000:-2000], expected[2000:-2000], atol=1e-3)
 
 
 def test_paths_fade_independently():
@@ -165,7 +166,8 @@ def test_rayleigh_fading_matches_theory_and_gr_channels():
 
 def test_offset_clock_and_paths_match_gr_channels():
     sent = tone(700, 4000) + tone(-300, 4000)
-    paths = [signal_path(0, 20 * np.log10(0.8)), signal_path(2 / RATE, 20 * np.log10(0.6), 90)]
+    paths = [signal_path(0, 20 * np.log10(0.8)),
+             signal_path(2 / RATE, 20 * np.log10(0.6), 90)]
     # Its resampler starts three samples into the stream.
     theirs, _ = run_block(channels.channel_model(0, 50 / RATE, 1 / 1.001, [0.8, 0, 0.6j]),
                           np.concatenate([np.zeros(3), sent]))
@@ -212,7 +214,8 @@ def test_output_depends_on_the_seed_and_not_on_the_cutting(is_real):
 def test_the_block_gives_the_same_output_on_every_run(count, max_items):
     sent = tone(1500, count)
     block = permcode.waveform_channel(permcode.channel_settings(**EVERYTHING))
-    source, sink, graph = blocks.vector_source_c(sent), blocks.vector_sink_c(), gr.top_block()
+    source, sink = blocks.vector_source_c(sent), blocks.vector_sink_c()
+    graph = gr.top_block()
     graph.connect(source, block, sink)
     for _ in range(2):
         graph.run(max_items)
@@ -223,10 +226,11 @@ def test_the_block_gives_the_same_output_on_every_run(count, max_items):
 
 def test_tags_stay_on_their_samples():
     places = [*range(0, 40000, 997), 39999]
-    tags = [gr.python_to_tag([place, pmt.intern("place"), pmt.from_long(place), pmt.PMT_F])
+    tags = [gr.python_to_tag([place, pmt.intern("at"), pmt.from_long(place), pmt.PMT_F])
             for place in places]
     settings = permcode.channel_settings(clock_ppm=5000, delay=2, slip_rate=0.01)
-    received, moved = run_block(permcode.waveform_channel(settings), np.arange(40000), tags)
+    block = permcode.waveform_channel(settings)
+    received, moved = run_block(block, np.arange(40000), tags)
     assert [pmt.to_long(tag.value) for tag in moved] == places
     errors = [abs(received[tag.offset] - pmt.to_long(tag.value)) for tag in moved[:-1]]
     assert np.median(errors) < 1 and max(errors) < 2 * SYMBOL + 2
@@ -261,7 +265,7 @@ def test_bad_samples_become_zero():
     (dict(esn0_db=1, ebn0_db=1), "give one"), (dict(delay=1e9), "delay is 1000000000 s"),
     (dict(carriers=[carrier(4100, 0)]), "4100.*half the sample rate"),
     (dict(carriers=[carrier(-5, 0)], is_real=True), "above 0"),
-    (dict(paths=[signal_path(0)] * 300), "at most 256"), (dict(snr=3), "no setting 'snr'"),
+    (dict(paths=[signal_path(0)] * 300), "at most 256"), (dict(snr=3), "setting 'snr'"),
     (dict(seed=-1), "seed cannot be -1"), (dict(shortest_gap=5), "longest gap is 1")])
 def test_bad_settings_are_named(fields, message):
     with pytest.raises(ValueError, match=message):

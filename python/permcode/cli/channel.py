@@ -38,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--center", type=options.number, metavar="HZ",
                        help="the middle of the tones (default: measured)")
     group.add_argument("--signal-db", type=decibels, metavar="DB",
-                       help="its power while on; 0 is I/Q of amplitude 1 (default: measured)")
+                       help="its power while on, over full scale (default: measured)")
     group.add_argument("--gain", type=decibels, metavar="DB",
-                       help="applied to the output (default: 0, or less to avoid clipping)")
+                       help="for the output (default: 0, or less to avoid clipping)")
     impairments.add_arguments(parser)
 
 
@@ -58,8 +58,9 @@ def run(args: argparse.Namespace) -> int:
         settings = permcode.channel_settings(
             sample_rate=reader.sample_rate, baud=args.baud, is_real=reader.is_real,
             seed=args.seed, **impairments.settings_fields(args))
+        format = output_format(args, reader)
         writer = stack.enter_context(recordings.create_recording(
-            args.output, reader.sample_rate, output_format(args, reader), reader.is_real))
+            args.output, reader.sample_rate, format, reader.is_real))
         if impairments.uses_levels(args):
             settings = with_levels(settings, source, args)
 
@@ -71,16 +72,16 @@ def run(args: argparse.Namespace) -> int:
             writer.write(chunk if gain == 1 else chunk * np.float32(gain))
 
     if simulator.bad_samples:
-        report(f"{simulator.bad_samples} samples were not finite or too large, and became 0")
+        report(f"{simulator.bad_samples} samples that were not finite or huge became 0")
     if writer.clipped:
         report(f"{writer.clipped} values were clipped; lower --gain")
-    if not reader.is_real and recordings.stores_real(args.output, output_format(args, reader)):
+    if not reader.is_real and recordings.stores_real(args.output, format):
         report("the output holds I and Q as stereo; read it with --iq")
     return SUCCESS
 
 
 class Input:
-    """The recording, for several passes. A pipe is copied to disk if it is needed again."""
+    """The recording, for several passes. A pipe that is needed again goes to disk."""
 
     def __init__(self, args: argparse.Namespace, stack: contextlib.ExitStack) -> None:
         self._stack = stack
@@ -102,7 +103,7 @@ class Input:
         return options.with_progress(chunks, reader.length, purpose)
 
     def _copied(self, chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        folder = self._stack.enter_context(tempfile.TemporaryDirectory(prefix="permcode-"))
+        folder = self._stack.enter_context(tempfile.TemporaryDirectory())
         self._path, self._options = os.path.join(folder, "input.cf32"), {}
         with recordings.create_recording(self._path, self.reader.sample_rate) as copy:
             for chunk in chunks:
@@ -137,14 +138,14 @@ def with_levels(settings: permcode.channel_settings, source: Input,
                              "are set against the signal; give --signal-db")
         power = power or level.power
         center = level.frequency * settings.sample_rate if needs_center else center
-        summary = (f"the signal is on for {level.on_samples / settings.sample_rate:.2f} s, "
-                   f"at {10 * math.log10(level.power):.1f} dB")
+        summary = (f"the signal is at {10 * math.log10(level.power):.1f} dB for "
+                   f"{level.on_samples / settings.sample_rate:.2f} s")
         if args.ebn0 is not None:
             settings = settings.replace(
                 bits_per_symbol=8 * args.payload_bytes * symbol / level.on_samples)
             esn0 = args.ebn0 + 10 * math.log10(settings.bits_per_symbol)
-            summary += (f"; with {args.payload_bytes:.10g} payload bytes in all, Es/N0 is "
-                        f"{esn0:.2f} dB")
+            summary += (f"; with {args.payload_bytes:.10g} payload bytes in all, "
+                        f"Es/N0 is {esn0:.2f} dB")
         report(summary)
     if args.noise_recording is not None:
         settings = settings.replace(
@@ -154,7 +155,7 @@ def with_levels(settings: permcode.channel_settings, source: Input,
 
 def recorded_noise(path: str, settings: permcode.channel_settings,
                    center: float) -> np.ndarray:
-    """Audio noise under an I/Q signal, or the reverse, is moved to the signal's centre."""
+    """Audio noise under an I/Q signal, or the reverse, moves to the signal's centre."""
     is_raw = recordings.format_of(path) in recordings.RAW_FORMATS
     with recordings.open_recording(
             path, sample_rate=settings.sample_rate if is_raw else None) as noise:
@@ -175,9 +176,9 @@ def gain_to_fit(simulator: permcode.channel_simulator, source: Input) -> float:
                for chunk in impaired(simulator, source.chunks("finding the peak")))
     if peak <= 1:
         return 1.0
-    report(f"the output is scaled by {20 * math.log10(HIGHEST_PEAK / peak):.1f} dB to avoid "
-           "clipping")
-    return HIGHEST_PEAK / peak
+    gain = HIGHEST_PEAK / peak
+    report(f"the output is scaled by {20 * math.log10(gain):.1f} dB to avoid clipping")
+    return gain
 
 
 def report(message: str) -> None:

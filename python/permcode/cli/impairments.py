@@ -25,7 +25,8 @@ def fields(form: str) -> Callable[[str], list[float]]:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     def add(flag: str, form: str, text: str, repeats: bool = False) -> None:
-        group.add_argument(flag, metavar=form, type=fields(form) if ":" in form else number,
+        group.add_argument(flag, metavar=form,
+                           type=fields(form) if ":" in form else number,
                            action="append" if repeats else "store",
                            help=text + ("; may be repeated" if repeats else ""))
 
@@ -43,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("fading")
     add("--doppler", "HZ", "Rayleigh fading of each path, with this largest shift")
-    add("--echo", "S:DB[:DEGREES]", "a later path, and its gain over the direct one", True)
+    add("--echo", "S:DB[:DEGREES]", "a later path, with its gain over the first", True)
     add("--tone-fade", "HZ:DB[:WIDTH]",
         "attenuate the signal in a band (default: one baud wide)", True)
 
@@ -52,18 +53,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--carrier", "HZ:DB[:DRIFT[:WANDER]]",
         "a carrier, drifting in Hz/s and wandering by up to WANDER Hz", True)
     add("--noise-band", "HZ:DB:WIDTH", "Gaussian noise in a band", True)
-    add("--impulses", "RATE[:DB]", "white noise (default: 20 dB) in this share of symbols")
+    add("--impulses", "RATE[:DB]",
+        "white noise (default: 20 dB) in this share of symbols")
     add("--class-a", "DB[:INDEX[:RATIO]]",
         "Middleton class A noise (default: index 0.1, Gaussian ratio 0.01)")
     add("--mains", "HZ:DB[:S]",
         "two bursts of noise in each cycle of 50 or 60 Hz (default: 0.001 s long)")
     add("--dc", "DB", "a constant offset")
-    group.add_argument("--noise-recording", metavar="RECORDING", help="add this, in a loop")
+    group.add_argument("--noise-recording", metavar="RECORDING",
+                       help="add this, in a loop")
     add("--noise-recording-db", "DB", "its level within 4 bauds of --center (default: 0)")
 
     group = parser.add_argument_group("slips", "Rates are events per symbol period.")
     add("--slips", "RATE", "lose or repeat one symbol period")
-    add("--gaps", "RATE:SAMPLES[:MOST]", "lose this many samples, or any number up to MOST")
+    add("--gaps", "RATE:SAMPLES[:MOST]", "lose SAMPLES, or any number from it to MOST")
 
 
 def check(args: argparse.Namespace) -> None:

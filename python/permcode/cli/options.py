@@ -26,7 +26,7 @@ def number(text: str) -> float:
             return float(digits)
     except ValueError:
         pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 1500, 48k or 2.4M")
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number like 1500, 48k or 2.4M")
 
 
 def rate(text: str) -> float:
@@ -44,15 +44,15 @@ def non_negative(text: str) -> float:
 
 def seed(text: str) -> int:
     if not (text.isdecimal() and int(text) < 1 << 64):
-        raise argparse.ArgumentTypeError(f"{text!r} must be a whole number from 0 to 2^64-1")
+        raise argparse.ArgumentTypeError(f"{text!r} must be a whole number below 2^64")
     return int(text)
 
 
 def track(text: str) -> int:
-    """Counts from 1 on the command line, as audio programs do, and from 0 in the result."""
+    """Users count from 1, as in audio programs; the result counts from 0."""
     word = {"left": "1", "right": "2"}.get(text.lower(), text)
     if not (word.isdecimal() and int(word) >= 1):
-        raise argparse.ArgumentTypeError(f"{text!r} must be left, right or a number from 1")
+        raise argparse.ArgumentTypeError(f"{text!r} must be left, right, or 1, 2, 3...")
     return int(word) - 1
 
 
@@ -87,11 +87,12 @@ def default_center(is_real: bool) -> float:
     return 1500.0 if is_real else 0.0
 
 
-def progress(total: Optional[float], unit: str, description: Optional[str] = None) -> tqdm:
-    """A bar on stderr for work that lasts. A log gets it seldom, and only for long work."""
+def progress(total: Optional[float], unit: str,
+             description: Optional[str] = None) -> tqdm:
+    """A bar on stderr for work that lasts. A log gets it only every ten seconds."""
     on_terminal = sys.stderr.isatty()
-    return tqdm(total=total, unit=unit, desc=description, unit_scale=True, file=sys.stderr,
-                leave=not on_terminal, delay=1 if on_terminal else 10,
+    return tqdm(total=total, unit=unit, desc=description, unit_scale=True,
+                file=sys.stderr, leave=not on_terminal, delay=1 if on_terminal else 10,
                 mininterval=0.2 if on_terminal else 10)
 
 

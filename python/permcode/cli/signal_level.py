@@ -37,7 +37,7 @@ def measure(chunks: Iterable[np.ndarray], window: int, is_real: bool) -> SignalL
         return SignalLevel(0, 0, 0)
     typical = int(np.searchsorted(np.cumsum(energies), total / 2))
     on = slice(max(typical - ON_RANGE_DB, 0), None)
-    angle = np.angle(lag_product)
+    angle = float(np.angle(lag_product))
     if is_real:
         angle = math.acos(np.clip(lag_product.real / total, -1, 1))
     return SignalLevel(energies[on].sum() / counts[on].sum(), counts[on].sum(),

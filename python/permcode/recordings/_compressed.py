@@ -7,7 +7,7 @@ import logging
 import os
 import shutil
 import tempfile
-from typing import BinaryIO, Iterator
+from typing import IO, Iterator
 
 import numpy as np
 import soundfile
@@ -28,7 +28,7 @@ class _ForwardReader(soundfile.SoundFile):
 
 
 @contextlib.contextmanager
-def compressed_source(name: str, file: BinaryIO, head: bytes) -> Iterator[Source]:
+def compressed_source(name: str, file: IO[bytes], head: bytes) -> Iterator[Source]:
     """`head` is what has been read from `file` already."""
     with contextlib.ExitStack() as stack:
         if bytes_left(file) is None:
@@ -42,8 +42,9 @@ def compressed_source(name: str, file: BinaryIO, head: bytes) -> Iterator[Source
             # libsndfile closes the descriptor when it fails, whatever it is told.
             sound = stack.enter_context(_ForwardReader(os.dup(file.fileno())))
         except soundfile.LibsndfileError as error:
-            raise ValueError(f"cannot be read as audio ({error.error_string.rstrip('.')})"
-                             "; for raw samples give --format and --sample-rate") from None
+            cause = error.error_string.rstrip(".")
+            raise ValueError(f"cannot be read as audio ({cause}); for raw samples give "
+                             "--format and --sample-rate") from None
         length = sound.frames if 0 < sound.frames < UNKNOWN_LENGTH else None
         yield Source(_blocks(name, sound), sound.channels, sound.samplerate, length)
 
@@ -68,7 +69,7 @@ def _blocks(name: str, sound: soundfile.SoundFile) -> Iterator[np.ndarray]:
 
 
 @contextlib.contextmanager
-def compressed_sink(file: BinaryIO, format: str, sample_rate: int, channels: int,
+def compressed_sink(file: IO[bytes], format: str, sample_rate: int, channels: int,
                     can_rewind: bool) -> Iterator[Sink]:
     if can_rewind:
         with _encoder(file, format, sample_rate, channels) as sink:
@@ -82,7 +83,7 @@ def compressed_sink(file: BinaryIO, format: str, sample_rate: int, channels: int
 
 
 @contextlib.contextmanager
-def _encoder(file: BinaryIO, format: str, sample_rate: int,
+def _encoder(file: IO[bytes], format: str, sample_rate: int,
              channels: int) -> Iterator[Sink]:
     def write(values: np.ndarray) -> None:
         for first in range(0, len(values), WRITE_ROWS):
@@ -102,7 +103,7 @@ def _encoder(file: BinaryIO, format: str, sample_rate: int,
     _check_space(file)
 
 
-def _check_space(file: BinaryIO) -> None:
+def _check_space(file: IO[bytes]) -> None:
     """Raises OSError on a full disk, which libsndfile misnames or does not report."""
     size = os.fstat(file.fileno()).st_size
     os.pwrite(file.fileno(), b"\0", size)

@@ -99,7 +99,7 @@ def _output_format(path: PathName, format: Optional[str]) -> str:
 
 def _check_rate(sample_rate: float) -> None:
     if not (math.isfinite(sample_rate) and sample_rate > 0):
-        raise ValueError(f"the sample rate is {sample_rate}; it must be a positive number")
+        raise ValueError(f"the sample rate is {sample_rate}; it must be positive")
 
 
 def _agreed_rate(name: str, stated: Optional[float], given: Optional[float]) -> float:
@@ -122,8 +122,8 @@ def _open_source(stack: contextlib.ExitStack, path: str, name: str,
         if path == "-":
             raise ValueError("SigMF is a pair of files; name one, or pipe a raw format")
         return format, stack.enter_context(sigmf_source(path))
-    file = cast(io.BufferedReader,
-                sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb")))
+    file = (cast(io.BufferedReader, sys.stdin.buffer) if path == "-"
+            else stack.enter_context(open(path, "rb")))
     if format in IQ_ENCODINGS:
         return format, raw_source(file, IQ_ENCODINGS[format], 2, None, is_complex=True)
 
@@ -132,7 +132,7 @@ def _open_source(stack: contextlib.ExitStack, path: str, name: str,
         raise ValueError("the recording is empty")
     format = SIGNATURES.get(bytes(head[:4]), format)
     if format is None:
-        raise ValueError("neither the name nor the content says what format this is; give "
+        raise ValueError("neither its name nor its content gives its format; give "
                          f"--format ({CHOICES}), and --sample-rate for raw samples")
     source = wav_source(file, head) if is_wav(head) else None
     if source is None:
@@ -145,7 +145,7 @@ def _open_sink(stack: contextlib.ExitStack, path: str, format: str, sample_rate:
                is_real: bool) -> Sink:
     if format == "sigmf":
         if is_stream(path):
-            raise ValueError(f"SigMF is a pair of files, and cannot be written to {path}; "
+            raise ValueError(f"SigMF is a pair of files, so it cannot go to {path}; "
                              "use --format cf32")
         return stack.enter_context(sigmf_sink(path, sample_rate, is_real))
     if format in IQ_ENCODINGS:

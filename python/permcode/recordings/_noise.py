@@ -28,7 +28,9 @@ def load_noise(reader: Reader, sample_rate: float, center: float, bandwidth: flo
     # The noise is played in a loop, so one transform of the whole resamples it exactly.
     resolution = sample_rate / length
     bins = np.fft.ifftshift(np.arange(len(samples)) - len(samples) // 2)
-    shift = 0 if recorded_center is None else round((center - recorded_center) / resolution)
+    shift = 0
+    if recorded_center is not None:
+        shift = round((center - recorded_center) / resolution)
     kept = (2 * np.abs(bins + shift) < length) & ((bins > 0) | (not reader.is_real))
     spectrum = np.zeros(length, complex)
     spectrum[bins[kept] + shift] = np.fft.fft(samples)[kept]
@@ -36,6 +38,6 @@ def load_noise(reader: Reader, sample_rate: float, center: float, bandwidth: flo
     in_band = np.abs(np.fft.fftfreq(length, 1 / sample_rate) - center) <= bandwidth / 2
     band_norm = np.linalg.norm(spectrum[in_band])
     if band_norm <= 1e-7 * np.linalg.norm(spectrum):
-        raise ValueError(f"{reader.name}: the recording is silent within {bandwidth / 2:g} "
-                         f"Hz of {center:g} Hz, where its level is measured")
+        raise ValueError(f"{reader.name}: the recording is silent within "
+                         f"{bandwidth / 2:g} Hz of {center:g} Hz, where its level is set")
     return np.fft.ifft(spectrum / band_norm, norm="forward").astype(np.complex64)

@@ -5,7 +5,7 @@ import io
 import os
 import stat
 from dataclasses import dataclass
-from typing import BinaryIO, Iterator, Optional
+from typing import IO, BinaryIO, Iterator, Optional
 
 import numpy as np
 
@@ -52,7 +52,7 @@ IQ_ENCODINGS = {"cf32": Encoding("f", 4), "cs16": Encoding("i", 2),
                 "cs8": Encoding("i", 1), "cu8": Encoding("u", 1)}
 
 
-def bytes_left(file: BinaryIO) -> Optional[int]:
+def bytes_left(file: IO[bytes]) -> Optional[int]:
     """None for a pipe or a device."""
     status = os.fstat(file.fileno())
     return max(status.st_size - file.tell(), 0) if stat.S_ISREG(status.st_mode) else None

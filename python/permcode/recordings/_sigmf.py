@@ -24,7 +24,7 @@ MAX_ARCHIVE_MEMBERS = 1000
 
 
 def _sibling(path: str, extension: str) -> str:
-    """The other file of the pair, with its extension in the same case if there is none."""
+    """A file of the pair. A new one gets an extension in the same case as `path`."""
     stem = re.sub(r"\.sigmf-(meta|data)$", "", path, flags=re.IGNORECASE)
     if path[len(stem):].lower() == extension:
         return path
@@ -52,8 +52,8 @@ def sigmf_source(path: str) -> Iterator[Source]:
 def _archive_source(file: io.BufferedReader) -> Source:
     try:
         with tarfile.open(fileobj=file, mode="r:") as archive:
-            members = {member.name: member for member
-                       in itertools.islice(archive, MAX_ARCHIVE_MEMBERS) if member.isfile()}
+            listed = itertools.islice(archive, MAX_ARCHIVE_MEMBERS)
+            members = {member.name: member for member in listed if member.isfile()}
     except tarfile.TarError as error:
         raise ValueError(f"not a SigMF archive ({error})") from None
     stems = [name.removesuffix(META) for name in members
@@ -76,7 +76,8 @@ def _source(file: io.BufferedReader, layout: Layout, offset: int, size: int) -> 
             yield from raw_blocks(file, layout.encoding, layout.channels, count)
 
     length = sum(count // layout.row_size for _, count in spans)
-    return Source(blocks(), layout.channels, layout.sample_rate, length, layout.is_complex)
+    return Source(blocks(), layout.channels, layout.sample_rate, length,
+                  layout.is_complex)
 
 
 @contextlib.contextmanager

@@ -55,7 +55,8 @@ def parse_metadata(data: bytes) -> Layout:
         raise ValueError(f"core:num_channels is {tracks}; 1 to {MAX_TRACKS} can be read")
     return Layout(encoding, is_complex, tracks * (2 if is_complex else 1),
                   _sample_rate(fields.get("core:sample_rate")),
-                  _dataset(fields.get("core:dataset")), _headers(document.get("captures")),
+                  _dataset(fields.get("core:dataset")),
+                  _headers(document.get("captures")),
                   _count(fields, "core:trailing_bytes", 0))
 
 
@@ -95,8 +96,8 @@ def _quoted(value: Any) -> str:
 def _datatype(value: Any) -> tuple[Encoding, bool]:
     match = DATATYPE.fullmatch(value.strip().lower()) if isinstance(value, str) else None
     if match is None:
-        raise ValueError(f"core:datatype is {_quoted(value)}; it must be r or c, then f32, "
-                         "f64, i32, i16, i8, u32, u16 or u8, then _le or _be")
+        raise ValueError(f"core:datatype is {_quoted(value)}; it must be r or c, then "
+                         "f32, f64, i32, i16, i8, u32, u16 or u8, then _le or _be")
     field, number, order = match.groups()
     size = int(number[1:]) // 8
     if order is None and size > 1:
@@ -113,7 +114,7 @@ def _sample_rate(value: Any) -> Optional[float]:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ValueError(f"core:sample_rate is {_quoted(value)}; it must be a positive number")
+    raise ValueError(f"core:sample_rate is {_quoted(value)}; it must be positive")
 
 
 def _count(fields: dict[str, Any], key: str, default: int) -> int:
@@ -138,6 +139,7 @@ def _dataset(value: Any) -> Optional[str]:
 def _headers(captures: Any) -> list[tuple[int, int]]:
     if not isinstance(captures, list):
         return []
-    return [(_count(capture, "core:sample_start", 0), _count(capture, "core:header_bytes", 0))
+    return [(_count(capture, "core:sample_start", 0),
+             _count(capture, "core:header_bytes", 0))
             for capture in captures
             if isinstance(capture, dict) and "core:header_bytes" in capture]

@@ -138,7 +138,7 @@ class Writer:
 
     def annotate(self, start: int, count: int, label: str,
                  band: Optional[tuple[float, float]] = None) -> None:
-        """Marks `count` samples from `start`, and their band in Hz. Only SigMF keeps it."""
+        """Marks `count` samples from `start`, and their band in Hz, in SigMF only."""
         self._sink.annotate(Annotation(int(start), int(count), label, band))
 
     def _write_piece(self, samples: np.ndarray) -> None:
