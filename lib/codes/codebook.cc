@@ -90,7 +90,7 @@ best_two codebook::likeliest(soft_matrix matrix) const
     return find_best_two(padded_scores(matrix));
 }
 
-best_two codebook::likeliest(complex_matrix matrix) const
+span<float> codebook::padded_scores(complex_matrix matrix) const
 {
     thread_local std::vector<float> space;
     const auto imaginary = grown(space, d_scorer.padded_size());
@@ -98,9 +98,20 @@ best_two codebook::likeliest(complex_matrix matrix) const
                    imaginary.data());
     const auto sums =
         padded_scores(real_matrix(matrix, [](sample cell) { return cell.real(); }));
+    const float scale = 1 / float(d_length);
     for (int i = 0; i < d_size; ++i)
-        sums[i] = std::min(sums[i] * sums[i] + imaginary[i] * imaginary[i], 1e38F);
-    return find_best_two(sums);
+        sums[i] = scale * sums[i] * sums[i] + scale * imaginary[i] * imaginary[i];
+    return sums;
+}
+
+span<const float> codebook::scores(complex_matrix matrix) const
+{
+    return padded_scores(matrix).first(d_size);
+}
+
+best_two codebook::likeliest(complex_matrix matrix) const
+{
+    return find_best_two(padded_scores(matrix));
 }
 
 best_two codebook::nearest(span<const symbol> symbols) const
@@ -156,12 +167,8 @@ decode_status listed_code::decode_cells(complex_matrix matrix, span<bit> bits) c
 {
     const best_two found = d_book.likeliest(matrix);
     unpack_bits(found.index, bits);
-    const auto energies = real_matrix(matrix, [](sample cell) {
-        return cell.real() * cell.real() + cell.imag() * cell.imag();
-    });
-    // A sum of n cells of unit noise has noise n.
-    return { true, slots_overruled(energies, d_book.word(found.index)),
-             (found.best - found.runner_up) / float(length()) };
+    return { true, slots_overruled(matrix, d_book.word(found.index)),
+             found.best - found.runner_up };
 }
 
 void listed_code::weigh_bits(soft_matrix matrix, span<float> likelihoods) const

@@ -30,9 +30,11 @@ public:
 
     //! The sum of each word's cells. Valid until this thread's next search of any list.
     span<const float> scores(soft_matrix matrix) const;
-    //! The words with the highest sum of cells.
+    //! The energy in the sum of each word's cells, over the word's length: for cells of
+    //! unit noise, close to a log-likelihood. Valid as long.
+    span<const float> scores(complex_matrix matrix) const;
+    //! The words with the highest scores.
     best_two likeliest(soft_matrix matrix) const;
-    //! The words with the highest energy in the sum of their cells.
     best_two likeliest(complex_matrix matrix) const;
     //! The words that agree with `symbols` in the most places.
     best_two nearest(span<const symbol> symbols) const;
@@ -40,6 +42,7 @@ public:
 private:
     std::size_t home_of(span<const symbol> symbols) const;
     span<float> padded_scores(soft_matrix matrix) const;
+    span<float> padded_scores(complex_matrix matrix) const;
 
     std::vector<symbol> d_words;
     int d_length;

@@ -10,8 +10,11 @@ FAMILY(projective_family)
 FAMILY(mathieu_family)
 FAMILY(even_family)
 FAMILY(table_family)
+FAMILY(partition_family)
 
 // Codes for lost and inserted symbols
+FAMILY(partition_sync_family)
+FAMILY(comma_free_family)
 
 // Distance-preserving maps
 

@@ -111,8 +111,7 @@ bool is_subsequence(span<const symbol> shorter, span<const symbol> longer)
     std::size_t matched = 0;
     for (const symbol value : longer)
         if (matched < shorter.size())
-            matched += value == shorter[matched] || value == erasure ||
-                       shorter[matched] == erasure;
+            matched += value == shorter[matched];
     return matched == shorter.size();
 }
 

@@ -53,8 +53,7 @@ struct word_damage {
 
 word_damage damage_to(span<const symbol> codeword, span<const symbol> received);
 
-//! Whether deleting symbols from `longer` can leave `shorter`. An erasure in either
-//! stands for any symbol.
+//! Whether deleting symbols from `longer` can leave `shorter`.
 bool is_subsequence(span<const symbol> shorter, span<const symbol> longer);
 
 } // namespace gr::permcode

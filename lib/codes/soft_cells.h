@@ -17,17 +17,24 @@ inline double word_score(soft_matrix matrix, span<const symbol> word)
     return sum;
 }
 
+inline float strength(float cell) { return cell; }
+inline float strength(sample cell)
+{
+    return cell.real() * cell.real() + cell.imag() * cell.imag();
+}
+
 //! The slots in which another tone is stronger than that of `word`: what a soft decoder
 //! reports as corrected.
-inline int slots_overruled(soft_matrix matrix, span<const symbol> word)
+template <typename Cell>
+int slots_overruled(matrix_view<Cell> matrix, span<const symbol> word)
 {
     int count = 0;
     for (int slot = 0; slot < matrix.slots; ++slot) {
-        const float* column = matrix.column(slot);
-        const float chosen = column[word[slot]];
+        const Cell* column = matrix.column(slot);
+        const float chosen = strength(column[word[slot]]);
         int stronger = 0;
         for (int tone = 0; tone < matrix.tones; ++tone)
-            stronger += column[tone] > chosen;
+            stronger += strength(column[tone]) > chosen;
         count += stronger > 0;
     }
     return count;

@@ -21,7 +21,9 @@ BINDER(bind_link)
 BINDER(bind_interference)
 
 // Blocks for codes
+BINDER(bind_code_blocks)
 
 // Resynchronisation
+BINDER(bind_slips)
 
 // Sweeps

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_encoder
+label: Encoder
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: packet_len
+  hide: part
+
+inputs:
+- label: bits
+  domain: stream
+  dtype: byte
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: short
+
+asserts:
+- ${ hasattr(code, 'alphabet_size') }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.encoder(${code}, ${length_tag})
+
+documentation: |-
+  Turns bits into the symbols of a code.
+
+  Code: a Permutation Code variable.
+  Length tag: the key of the tags that start a packet and give its length, which is converted to symbols. Empty for none.
+
+  bits: one in each byte, most significant first, as from Unpack K Bits. A block left short by the end of a stream, packet or burst is filled up with zeros.
+  symbols: tone numbers from 0. A tag moves to the first symbol of its block, and tx_eob to the last.
+
+file_format: 1

@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_resync
+label: Resync
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: method
+  label: Method
+  dtype: enum
+  default: viterbi
+  options: [viterbi, paper, look-ahead, re-lock, transition, candidates]
+  option_labels: [Viterbi, Four hypotheses, With look-ahead, With re-lock, Transition cut, Candidate starts]
+- id: soft
+  label: Stream
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Symbols, Columns]
+- id: lookahead
+  label: Lookahead (blocks)
+  dtype: int
+  default: '8'
+  hide: ${ 'part' if method in ('viterbi', 'candidates') else 'all' }
+
+inputs:
+- domain: stream
+  dtype: ${ 'float' if soft else 'short' }
+  vlen: ${ getattr(code, 'alphabet_size', 1) if soft else 1 }
+
+outputs:
+- domain: stream
+  dtype: ${ 'float' if soft else 'short' }
+  vlen: ${ getattr(code, 'alphabet_size', 1) if soft else 1 }
+
+asserts:
+- ${ getattr(code, 'length', 0) > 1 }
+- ${ method in ('viterbi', 'candidates') or code.spec.startswith('comma-free') }
+- ${ method != 'candidates' or code.spec.startswith('partition-sync') }
+- ${ 1 <= lookahead <= 64 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.resync(${code}, '${method}', ${soft}, ${lookahead})
+
+documentation: |-
+  Finds the block boundaries in a stream that loses and gains symbols. The stream may start anywhere.
+
+  Code: a Permutation Code variable, of any family but uncoded.
+  Method: Viterbi serves every code. Candidate starts needs partition-sync, and the others comma-free. The published four hypotheses can stay locked wrongly.
+  Stream: symbols for the Decoder, or columns for the Soft Decoder.
+  Lookahead: blocks read past a boundary before it is final, from 1 to 64. The delay is up to twice that.
+
+  in: from the Demapper or the Detector.
+  out: the same items. Each block's first has the tag "block_length"; "slip", with the items gained or lost, if there was one; and "lock" when that changes.
+
+file_format: 1

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_symbol_channel
+label: Symbol Channel
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: alphabet_size
+  label: Tones
+  dtype: int
+  default: code.alphabet_size
+- id: deletion
+  label: Deletion
+  dtype: real
+  default: '0.001'
+  hide: ${ 'none' if deletion else 'part' }
+- id: insertion
+  label: Insertion
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if insertion else 'part' }
+- id: substitution
+  label: Substitution
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if substitution else 'part' }
+- id: downward
+  label: Downward substitution
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if downward else 'part' }
+- id: erasure
+  label: Erasure
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if erasure else 'part' }
+- id: move
+  label: Move
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if move else 'part' }
+- id: burst
+  label: Burst
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if burst else 'part' }
+- id: move_span
+  label: Move span
+  dtype: int
+  default: '8'
+  hide: ${ 'none' if move else 'all' }
+- id: burst_length
+  label: Burst length
+  dtype: int
+  default: '8'
+  hide: ${ 'none' if burst else 'all' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+
+inputs:
+- domain: stream
+  dtype: short
+
+outputs:
+- domain: stream
+  dtype: short
+
+asserts:
+- ${ 2 <= alphabet_size <= 1024 }
+- ${ all(0 <= p <= 1 for p in (deletion, insertion, substitution, downward, erasure, move, burst)) }
+- ${ 1 <= move_span <= 16384 }
+- ${ 1 <= burst_length <= 16384 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: |-
+    permcode.symbol_channel(${alphabet_size}, deletion=${deletion}, insertion=${insertion},
+        substitution=${substitution}, downward=${downward}, erasure=${erasure}, move=${move},
+        burst=${burst}, move_span=${move_span}, burst_length=${burst_length}, seed=${seed})
+
+documentation: |-
+  Simulates a channel that loses, adds, changes and moves symbols. Each fault has a probability per symbol.
+
+  Tones: the size of the alphabet.
+  Deletion: the symbol is lost.
+  Insertion: a random symbol comes before it.
+  Substitution: it becomes any other symbol.
+  Downward substitution: it becomes any smaller symbol.
+  Erasure: it becomes -1.
+  Move, Move span: it moves either way, by up to that many places.
+  Burst, Burst length: from it on, that many symbols become random ones.
+  Seed: the same seed gives the same faults.
+
+  in: symbols; those out of range become erasures.
+  out: symbols as received. A tag keeps its place among them.
+
+file_format: 1

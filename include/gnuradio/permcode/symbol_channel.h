@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/permcode/symbol_faults.h>
+
+namespace gr::permcode {
+
+/*!
+ * \brief Loses, adds, changes and moves int16 symbols, as impair_symbols() does.
+ *
+ * A tag keeps its place among the symbols, and its value. Each run of the flowgraph
+ * starts from the seed.
+ */
+class PERMCODE_API symbol_channel : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<symbol_channel>;
+
+    static sptr
+    make(int alphabet_size, const symbol_faults& faults, std::uint64_t seed = 0);
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/code_stage.h"
+
+#include <gnuradio/permcode/encoder.h>
+
+#include <atomic>
+
+namespace gr::permcode {
+namespace {
+
+class encoder_impl final : public encoder, public code_stage<bit, symbol>
+{
+public:
+    encoder_impl(const code::sptr& code, const std::string& length_tag)
+        : gr::block("encoder", one_stream<bit>(), one_stream<symbol>()),
+          code_stage(checked(code).message_bits(),
+                     checked(code).block_symbols(),
+                     length_tag,
+                     false),
+          d_code(code)
+    {
+    }
+
+    std::uint64_t invalid_bits() const override { return d_invalid_bits; }
+
+private:
+    void convert(span<const bit> bits, span<symbol> symbols, std::uint64_t) override
+    {
+        if (int(bits.size()) < d_code->message_bits()) {
+            d_padded.assign(bits.begin(), bits.end());
+            d_padded.resize(d_code->message_bits());
+            bits = d_padded;
+        }
+        d_code->encode(bits, symbols);
+    }
+
+    void account_for(span<const bit> bits) override
+    {
+        d_invalid_bits +=
+            std::count_if(bits.begin(), bits.end(), [](bit value) { return value > 1; });
+    }
+
+    void restart() override
+    {
+        code_stage::restart();
+        d_invalid_bits = 0;
+    }
+
+    code::sptr d_code;
+    std::vector<bit> d_padded;
+    std::atomic<std::uint64_t> d_invalid_bits = 0;
+};
+
+} // namespace
+
+encoder::sptr encoder::make(const code::sptr& code, const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<encoder_impl>(code, length_tag);
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/code_stage.h"
+
+#include <gnuradio/permcode/resync.h>
+
+#include <mutex>
+
+namespace gr::permcode {
+namespace {
+
+template <typename Item>
+class resync_impl final : public resync, public buffered_block<Item, Item>
+{
+    static constexpr bool soft = std::is_same_v<Item, float>;
+
+    static gr::io_signature::sptr port(const code::sptr& code)
+    {
+        return one_stream<Item>(soft ? checked(code).alphabet_size() : 1);
+    }
+
+public:
+    resync_impl(const code::sptr& code, resync_method method, int lookahead)
+        : gr::block("resync", port(code), port(code)),
+          d_make_finder([=] { return resynchroniser(code, method, soft, lookahead); }),
+          d_finder(d_make_finder())
+    {
+    }
+
+    resync_counts counts() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_counts;
+    }
+
+    bool locked() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_locked;
+    }
+
+private:
+    std::size_t process(span<const Item> input, bool last) override
+    {
+        const int width = int(this->in_width());
+        std::vector<found_block> blocks;
+        if constexpr (soft)
+            blocks =
+                d_finder.cut({ input.data(), width, int(input.size() / width) }, last);
+        else
+            blocks = d_finder.cut(input, last);
+
+        const std::lock_guard lock(d_mutex);
+        std::size_t used = 0;
+        for (const found_block& block : blocks) {
+            mark(block);
+            const std::size_t start = block.start - this->position();
+            used = start + block.length;
+            this->output().insert(this->output().end(), input.begin() + start * width,
+                                  input.begin() + used * width);
+        }
+        return used;
+    }
+
+    void mark(const found_block& block)
+    {
+        const std::uint64_t offset = this->output_position();
+        add_item_tag(0, offset, d_length_key, pmt::from_long(block.length));
+        if (block.slip != 0)
+            add_item_tag(0, offset, d_slip_key, pmt::from_long(block.slip));
+        if (block.locked != d_locked)
+            add_item_tag(0, offset, d_lock_key, pmt::from_bool(block.locked));
+        ++d_counts.blocks;
+        d_counts.slips += block.slip != 0;
+        d_counts.lock_losses += d_locked && !block.locked;
+        d_locked = block.locked;
+
+        const std::uint64_t start = block.start;
+        for (auto& tags = this->tags();
+             !tags.empty() && tags.front().offset < start + block.length;
+             tags.pop_front()) {
+            gr::tag_t& tag = tags.front();
+            tag.offset = offset + std::max(tag.offset, start) - start;
+            if (tag.key != d_length_key)
+                add_item_tag(0, tag);
+        }
+    }
+
+    void restart() override
+    {
+        d_finder = d_make_finder();
+        const std::lock_guard lock(d_mutex);
+        d_counts = {};
+        d_locked = false;
+    }
+
+    std::function<resynchroniser()> d_make_finder;
+    resynchroniser d_finder;
+    pmt::pmt_t d_length_key = block_length_key();
+    pmt::pmt_t d_slip_key = pmt::intern("slip");
+    pmt::pmt_t d_lock_key = pmt::intern("lock");
+    mutable std::mutex d_mutex;
+    resync_counts d_counts;
+    bool d_locked = false;
+};
+
+} // namespace
+
+resync::sptr
+resync::make(const code::sptr& code, resync_method method, bool soft, int lookahead)
+{
+    if (soft)
+        return gnuradio::make_block_sptr<resync_impl<float>>(code, method, lookahead);
+    return gnuradio::make_block_sptr<resync_impl<symbol>>(code, method, lookahead);
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/permcode/resynchroniser.h>
+
+namespace gr::permcode {
+
+//! A stretch of the stream that starts at a boundary.
+struct stream_window {
+    int items = 0;
+    span<const symbol> symbols; //!< hard decisions, if the stream is soft
+    soft_matrix columns;        //!< empty unless it is
+};
+
+struct stream_cut {
+    int skipped = 0; //!< items before the block that belong to none
+    int length = 0;
+    bool recognised = false;
+};
+
+//! One method of resynchronisation.
+class boundary_finder
+{
+public:
+    virtual ~boundary_finder() = default;
+
+    //! The size of every window but those at the end of the stream, which are smaller.
+    //! That is why the outcome cannot depend on how the stream arrives.
+    virtual int window_items() const = 0;
+    //! Appends at least one block. The next window starts where they end.
+    virtual void cut(const stream_window& window, std::vector<stream_cut>& cuts) = 0;
+};
+
+//! `viterbi` and `candidates`.
+std::unique_ptr<boundary_finder>
+make_drift_search(const code::sptr& code, resync_method method, bool soft, int lookahead);
+
+//! The other methods.
+std::unique_ptr<boundary_finder> make_segment_finder(const code::sptr& code,
+                                                     resync_method method);
+
+} // namespace gr::permcode
