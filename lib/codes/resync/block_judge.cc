@@ -66,7 +66,9 @@ float block_judge::hard_cost(span<const symbol> symbols)
     if (!status.ok || (d_strict && whole && status.corrected > 0))
         return d_failure_cost;
     // As in a decoder, an erasure weighs half as much as an error.
-    const auto erased = std::count(symbols.begin(), symbols.end(), erasure);
+    const auto erased = std::count_if(symbols.begin(), symbols.end(), [&](symbol value) {
+        return value < 0 || value >= d_code->alphabet_size();
+    });
     return float(status.corrected) -
            0.5F * float(std::min<int>(erased, status.corrected));
 }

@@ -119,7 +119,7 @@ private:
         }
         schedule({ at.cost + 1 + block_judge::slip_cost, start, 1 });
         if (cost >= failure() / 3)
-            schedule({ at.cost + failure() + block_judge::slip_cost, start, any_slip });
+            schedule({ at.cost + stretched_cost(-d_nominal / 2), start, any_slip });
     }
 
     void try_slip(int start, int slip)
@@ -140,10 +140,15 @@ private:
         const bool best = d_nodes[start].cost == d_best_at_depth[d_nodes[start].depth];
         const int most = best ? d_nominal / 2 : std::min(d_nominal / 2, modest_stretch);
         for (int slip = -most; slip <= most; ++slip)
-            offer(start, d_nominal + slip,
-                  failure() * (1 + float(std::max(slip, 0)) / float(d_nominal)) +
-                      block_judge::slip_cost + stretch_cost * float(std::abs(slip)),
-                  false);
+            offer(start, d_nominal + slip, stretched_cost(slip), false);
+    }
+
+    //! Each item that goes unexplained is paid for, or a short failed block would swallow
+    //! a neighbour that can be repaired. The shortest block is the cheapest.
+    float stretched_cost(int slip) const
+    {
+        return failure() * float(d_nominal + slip) / float(d_nominal) +
+               block_judge::slip_cost + stretch_cost * float(std::abs(slip));
     }
 
     //! Of what the start or the end of the stream leaves of a block.
