@@ -227,26 +227,27 @@ templates:
         class_a_db=${class_a_db}, class_a_index=${class_a_index},
         class_a_gaussian_ratio=${class_a_gaussian_ratio}, mains_db=${mains_db},
         mains_frequency=${mains_frequency}, mains_width=${mains_width}))
+  # The names are quoted, or Companion would rewrite any that is also a variable's ID.
   callbacks:
   - >-
-    set_settings(permcode.channel_settings(
-    sample_rate=${sample_rate}, baud=${baud}, signal_power=${signal_power},
-    is_real=${is_real}, seed=${seed}, bits_per_symbol=${bits_per_symbol},
-    esn0_db=${esn0_db if noise == 'esn0_db' else None},
-    ebn0_db=${ebn0_db if noise == 'ebn0_db' else None},
-    frequency_offset=${frequency_offset}, drift=${drift}, clock_ppm=${clock_ppm},
-    delay=${delay}, slip_rate=${slip_rate}, gap_rate=${gap_rate},
-    shortest_gap=${shortest_gap}, longest_gap=${longest_gap}, doppler=${doppler},
-    paths=[permcode.signal_path(*_entry) for _entry in ${paths}],
-    tone_fades=[permcode.tone_fade(*_entry) for _entry in ${tone_fades}],
-    carriers=[permcode.carrier(*_entry) for _entry in ${carriers}],
-    noise_bands=[permcode.noise_band(*_entry) for _entry in ${noise_bands}],
-    dc_db=${dc_db}, recorded_noise=${recorded_noise},
-    recorded_noise_db=${recorded_noise_db},
-    impulse_rate=${impulse_rate}, impulse_db=${impulse_db},
-    class_a_db=${class_a_db}, class_a_index=${class_a_index},
-    class_a_gaussian_ratio=${class_a_gaussian_ratio}, mains_db=${mains_db},
-    mains_frequency=${mains_frequency}, mains_width=${mains_width}))
+    set_settings(permcode.channel_settings(**{
+    'sample_rate': ${sample_rate}, 'baud': ${baud}, 'signal_power': ${signal_power},
+    'is_real': ${is_real}, 'seed': ${seed}, 'bits_per_symbol': ${bits_per_symbol},
+    'esn0_db': ${esn0_db if noise == 'esn0_db' else None},
+    'ebn0_db': ${ebn0_db if noise == 'ebn0_db' else None},
+    'frequency_offset': ${frequency_offset}, 'drift': ${drift}, 'clock_ppm': ${clock_ppm},
+    'delay': ${delay}, 'slip_rate': ${slip_rate}, 'gap_rate': ${gap_rate},
+    'shortest_gap': ${shortest_gap}, 'longest_gap': ${longest_gap}, 'doppler': ${doppler},
+    'paths': [permcode.signal_path(*_entry) for _entry in ${paths}],
+    'tone_fades': [permcode.tone_fade(*_entry) for _entry in ${tone_fades}],
+    'carriers': [permcode.carrier(*_entry) for _entry in ${carriers}],
+    'noise_bands': [permcode.noise_band(*_entry) for _entry in ${noise_bands}],
+    'dc_db': ${dc_db}, 'recorded_noise': ${recorded_noise},
+    'recorded_noise_db': ${recorded_noise_db},
+    'impulse_rate': ${impulse_rate}, 'impulse_db': ${impulse_db},
+    'class_a_db': ${class_a_db}, 'class_a_index': ${class_a_index},
+    'class_a_gaussian_ratio': ${class_a_gaussian_ratio}, 'mains_db': ${mains_db},
+    'mains_frequency': ${mains_frequency}, 'mains_width': ${mains_width}}))
 
 documentation: |-
   Adds simulated noise, interference, fading, offsets and slips. Everything but the seed can follow a slider. Levels are powers in dB over Signal power; None, [] or a rate of 0 turns a model off.
