@@ -60,17 +60,19 @@ float block_judge::cost(const stream_window& window, int start, int length)
 
 float block_judge::hard_cost(span<const symbol> symbols)
 {
-    const decode_status status = d_realigns ? decode_slipped(*d_code, symbols, d_bits)
-                                            : d_code->decode(symbols, d_bits);
+    // An ambiguous block is priced as if it were decoded. Avoiding it would only lead to
+    // a worse cut that decodes, and so to a guess that passes for good data.
+    const float repaired = (d_realigns ? fit_symbols(*d_code, symbols, d_bits)
+                                       : fit_of(d_code->decode(symbols, d_bits)))
+                               .shortfall;
     const bool whole = int(symbols.size()) == d_code->block_symbols();
-    if (!status.ok || (d_strict && whole && status.corrected > 0))
+    if (d_strict && whole && repaired > 0)
         return d_failure_cost;
     // As in a decoder, an erasure weighs half as much as an error.
     const auto erased = std::count_if(symbols.begin(), symbols.end(), [&](symbol value) {
         return value < 0 || value >= d_code->alphabet_size();
     });
-    return float(status.corrected) -
-           0.5F * float(std::min<int>(erased, status.corrected));
+    return repaired - 0.5F * std::min(float(erased), repaired);
 }
 
 float block_judge::soft_cost(soft_matrix columns)

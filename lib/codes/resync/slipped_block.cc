@@ -15,7 +15,7 @@ namespace {
  * out, at each place. Keeps the result of least shortfall.
  */
 template <typename Item, typename Decode>
-soft_fit realign(span<const Item> received,
+block_fit realign(span<const Item> received,
                  int slots,
                  int width,
                  Item unknown,
@@ -28,7 +28,7 @@ soft_fit realign(span<const Item> received,
     trial.resize(slots * width);
     trial_bits.resize(bits.size());
 
-    soft_fit best = { {}, HUGE_VALF };
+    block_fit best = { {}, HUGE_VALF };
     float rival = HUGE_VALF;
     for (int place = 0; place < slots + !lost; ++place) {
         const Item* cut = received.begin() + place * width;
@@ -38,7 +38,7 @@ soft_fit realign(span<const Item> received,
         else
             std::copy(cut + width, received.end(), next);
 
-        const soft_fit fit = decode(trial, trial_bits);
+        const block_fit fit = decode(trial, trial_bits);
         if (!fit.status.ok)
             continue;
         if (!std::equal(bits.begin(), bits.end(), trial_bits.begin()))
@@ -56,9 +56,9 @@ soft_fit realign(span<const Item> received,
     return best;
 }
 
-soft_fit fit_whole(const code& code, soft_matrix matrix, span<bit> bits)
+block_fit fit_whole(const code& code, soft_matrix matrix, span<bit> bits)
 {
-    soft_fit fit = { code.decode_soft(matrix, bits) };
+    block_fit fit = { code.decode_soft(matrix, bits) };
     if (!fit.status.ok)
         return { {}, HUGE_VALF };
     thread_local std::vector<symbol> symbols;
@@ -78,29 +78,33 @@ soft_fit fit_whole(const code& code, soft_matrix matrix, span<bit> bits)
 
 } // namespace
 
-decode_status decode_slipped(const code& code, span<const symbol> symbols, span<bit> bits)
+block_fit fit_symbols(const code& code, span<const symbol> symbols, span<bit> bits)
 {
     const decode_status direct = code.decode(symbols, bits);
     const std::ptrdiff_t slip = std::ptrdiff_t(symbols.size()) - code.block_symbols();
     if (direct.ok || std::abs(slip) != code.tones_per_slot() ||
         code.block_symbols() > longest_realigned_symbols)
-        return direct;
+        return fit_of(direct);
     return realign(symbols, code.length(), code.tones_per_slot(), erasure, bits,
                    [&](span<const symbol> trial, span<bit> trial_bits) {
                        decode_status status = code.decode(trial, trial_bits);
                        status.corrected += slip > 0 ? int(slip) : 0;
-                       return soft_fit{ status, float(status.corrected) };
-                   })
-        .status;
+                       return fit_of(status);
+                   });
 }
 
-soft_fit fit_columns(const code& code, soft_matrix matrix, span<bit> bits)
+decode_status decode_slipped(const code& code, span<const symbol> symbols, span<bit> bits)
+{
+    return fit_symbols(code, symbols, bits).status;
+}
+
+block_fit fit_columns(const code& code, soft_matrix matrix, span<bit> bits)
 {
     if (matrix.slots == code.length())
         return fit_whole(code, matrix, bits);
     return realign(matrix.flat(), code.length(), matrix.tones, 0.F, bits,
                    [&](span<const float> trial, span<bit> trial_bits) {
-                       soft_fit fit =
+                       block_fit fit =
                            fit_whole(code, { trial.data(), matrix.tones, code.length() },
                                      trial_bits);
                        ++fit.status.corrected;

@@ -5,6 +5,8 @@
 
 #include <gnuradio/permcode/resynchroniser.h>
 
+#include <cmath>
+
 namespace gr::permcode {
 
 //! The longest blocks in which every place is tried, which costs a decoding for each.
@@ -13,12 +15,22 @@ constexpr int longest_realigned_columns = 64;
 
 decode_status decode_slipped(const code& code, complex_matrix matrix, span<bit> bits);
 
-struct soft_fit {
+//! A block that two codewords fit equally well has failed, but has their shortfall.
+struct block_fit {
     decode_status status;
-    float shortfall = 0; //!< of the block's cells from the strongest of their columns
+    //! The symbols repaired, or how far the block's cells are below the strongest of their
+    //! columns. Infinite if no codeword fits.
+    float shortfall = 0;
 };
 
+inline block_fit fit_of(decode_status status)
+{
+    return { status, status.ok ? float(status.corrected) : HUGE_VALF };
+}
+
+block_fit fit_symbols(const code& code, span<const symbol> symbols, span<bit> bits);
+
 //! Decodes a matrix of the code's length, or of one column more or less.
-soft_fit fit_columns(const code& code, soft_matrix matrix, span<bit> bits);
+block_fit fit_columns(const code& code, soft_matrix matrix, span<bit> bits);
 
 } // namespace gr::permcode
