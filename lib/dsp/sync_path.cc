@@ -12,14 +12,27 @@ constexpr int timings = sync_scores::timings;
 constexpr int frequencies = sync_scores::frequencies;
 constexpr int reach = sync_scores::reach;
 
-// In units of contrast. A strong signal earns about 0.35 a hop, and noise about 0.06.
+// In units of contrast. At an Es/N0 of 11 dB a signal earns about 0.2 a hop; noise earns
+// about 0.03, and seldom 0.1.
 constexpr float timing_step_cost = 0.06F;
-constexpr float frequency_step_cost = 0.08F;
+constexpr float frequency_step_cost = 0.07F;
 constexpr float jump_cost = 0.35F;
+constexpr float barred_cost = 100;
 constexpr float off_middle_cost = 0.002F; // per step; settles ties a whole tone apart
+constexpr float gain_of_a_hint = 0.08F;
 constexpr float gain_of_a_signal = 0.14F;
 
-int wrap(int timing) { return (timing + timings) % timings; }
+int wrap(int timing) { return (timing % timings + timings) % timings; }
+
+//! Drift and clock error last, so a step costs less where the path has been heading.
+float surprise(int step, float trend)
+{
+    const auto size = float(std::abs(step));
+    const float expected = std::max(0.0F, step > 0 ? trend : -trend);
+    return std::max(size / 4, size - 2.5F * expected);
+}
+
+float updated(float trend, int step) { return trend + (float(step) - trend) / 4; }
 
 //! Where the top lies, from -0.5 to 0.5, of a parabola through three scores.
 double round_top(double before, double top, double after)
@@ -37,21 +50,27 @@ double sharp_top(double before, double top, double after)
 
 } // namespace
 
-float sync_path::best_way_to(point target, int old_middle, point& from) const
+sync_path::survivor
+sync_path::best_way_to(point target, int old_middle, point& from) const
 {
-    float best = -jump_cost;
+    const bool in_reach = std::abs(target.frequency - d_home) <= reach;
+    survivor best{ in_reach ? -jump_cost : -barred_cost };
     from = d_best;
     for (const int frequency_step : { 0, -1, 1 }) {
-        const int frequency = target.frequency + frequency_step;
+        const int frequency = target.frequency - frequency_step;
         if (std::abs(frequency - old_middle) > reach)
             continue;
-        for (const int timing_step : { 0, -1, 1 }) {
-            const int timing = wrap(target.timing + timing_step);
-            const float total = d_totals[frequency - old_middle + reach][timing] -
-                                frequency_step_cost * float(std::abs(frequency_step)) -
-                                timing_step_cost * float(std::abs(timing_step));
-            if (total > best) {
-                best = total;
+        for (const int timing_step : { 0, -1, 1, -2, 2 }) {
+            const int timing = wrap(target.timing - timing_step);
+            const survivor& path = d_survivors[frequency - old_middle + reach][timing];
+            const float total =
+                path.total -
+                frequency_step_cost * surprise(frequency_step, path.trend.frequency) -
+                timing_step_cost * surprise(timing_step, path.trend.timing);
+            if (total > best.total) {
+                best = { total,
+                         { updated(path.trend.frequency, frequency_step),
+                           updated(path.trend.timing, timing_step) } };
                 from = { frequency, timing };
             }
         }
@@ -65,62 +84,96 @@ void sync_path::add(const sync_scores& scores)
     entry& latest = at(d_hops++);
     latest.scores = scores;
 
-    sync_scores::grid<float> totals;
+    sync_scores::grid<survivor> survivors;
     float top = std::numeric_limits<float>::lowest();
     point best;
     for (int row = 0; row < frequencies; ++row)
         for (int timing = 0; timing < timings; ++timing) {
             const point here{ scores.middle + row - reach, timing };
-            totals[row][timing] =
-                best_way_to(here, old_middle, latest.previous[row][timing]) +
-                scores.contrast[row][timing] -
-                off_middle_cost * float(std::abs(row - reach));
-            if (totals[row][timing] > top) {
-                top = totals[row][timing];
+            survivor& path = survivors[row][timing];
+            path = best_way_to(here, old_middle, latest.previous[row][timing]);
+            path.total += scores.contrast[row][timing] -
+                          off_middle_cost * float(std::abs(row - reach));
+            if (path.total > top) {
+                top = path.total;
                 best = here;
             }
         }
-    for (int row = 0; row < frequencies; ++row)
-        for (int timing = 0; timing < timings; ++timing)
-            d_totals[row][timing] = totals[row][timing] - top;
+    d_survivors = survivors;
+    for (auto& row : d_survivors)
+        for (survivor& path : row)
+            path.total -= top;
     d_best = best;
-
-    d_gain += (top - d_gain) / 8;
-    const int off_middle = best.frequency - d_middle;
-    if (d_gain > gain_of_a_signal && top > gain_of_a_signal &&
-        std::abs(off_middle) >= reach - 1)
-        d_middle += off_middle > 0 ? 1 : -1;
+    move_grid(top);
 }
 
-bool sync_path::agree(std::int64_t first, std::int64_t second)
+// The grid follows at once, or a drifting signal would be taken for its neighbour a whole
+// tone away. As noise may have led it, it goes back unless the signal lasts.
+void sync_path::move_grid(float gain)
 {
-    const point a = at(first).chosen;
-    const point b = at(second).chosen;
-    return std::abs(a.frequency - b.frequency) <= 1 && wrap(a.timing - b.timing + 1) <= 2;
+    d_gain += (gain - d_gain) / 8;
+    if (gain <= gain_of_a_hint)
+        d_middle += std::clamp(d_home - d_middle, -1, 1);
+    else if (std::abs(d_best.frequency - d_middle) >= reach - 1)
+        d_middle += std::clamp(d_best.frequency - d_middle, -1, 1);
+    if (std::min(gain, d_gain) > gain_of_a_signal)
+        d_home = d_middle;
+}
+
+sync_path::point sync_path::step_after(std::int64_t hop)
+{
+    const point from = at(hop).chosen;
+    const point to = at(hop + 1).chosen;
+    return { to.frequency - from.frequency,
+             wrap(to.timing - from.timing + timings / 2) - timings / 2 };
+}
+
+sync_path::stretch sync_path::stretch_around(std::int64_t hop)
+{
+    point moved;
+    const auto joins = [&](point step) {
+        if (std::abs(step.frequency) > 1 || std::abs(step.timing) > 2)
+            return false;
+        moved = { moved.frequency + step.frequency, moved.timing + step.timing };
+        return true;
+    };
+    std::int64_t first = hop;
+    std::int64_t last = hop;
+    while (first > std::max<std::int64_t>(0, hop - context) &&
+           joins(step_after(first - 1)))
+        --first;
+    while (last + 1 < d_hops && joins(step_after(last)))
+        ++last;
+    // One step may only mean that the signal lies between two lines of the grid.
+    const auto slope = [&](int steps) {
+        return std::abs(steps) > 1 ? float(steps) / float(last - first) : 0;
+    };
+    return { first, last, { slope(moved.frequency), slope(moved.timing) } };
 }
 
 sync_scores::grid<float> sync_path::pooled_scores(std::int64_t hop)
 {
-    std::int64_t first = hop;
-    std::int64_t last = hop;
-    while (first > std::max<std::int64_t>(0, hop - context) && agree(first - 1, hop))
-        --first;
-    while (last + 1 < d_hops && agree(last + 1, hop))
-        ++last;
-
-    const sync_scores& own = at(hop).scores;
+    const auto [first, last, slope] = stretch_around(hop);
+    const entry& own = at(hop);
     sync_scores::grid<float> pooled{};
     for (std::int64_t other = first; other <= last; ++other) {
-        const sync_scores& scores = at(other).scores;
-        const float nearness = 1 - float(std::abs(other - hop)) / (context + 2);
+        const auto& [scores, previous, chosen] = at(other);
+        const auto hops = float(other - hop);
+        const int higher = int(std::lround(slope.frequency * hops));
+        const int later = int(std::lround(slope.timing * hops));
+        if (std::abs(chosen.frequency - own.chosen.frequency - higher) > 1 ||
+            wrap(chosen.timing - own.chosen.timing - later + 1) > 2)
+            continue;
         // A quieter hop may hold only noise.
-        const float weight = scores.level < own.level ? scores.level / own.level : 1;
+        const float loudness =
+            scores.level < own.scores.level ? scores.level / own.scores.level : 1;
+        const float weight = loudness * (1 - std::abs(hops) / (context + 2));
         for (int row = 0; row < frequencies; ++row) {
-            const int its_row =
-                std::clamp(row + own.middle - scores.middle, 0, frequencies - 1);
+            const int its_row = std::clamp(
+                row + higher + own.scores.middle - scores.middle, 0, frequencies - 1);
             for (int timing = 0; timing < timings; ++timing)
                 pooled[row][timing] +=
-                    nearness * weight * scores.contrast[its_row][timing];
+                    weight * scores.contrast[its_row][wrap(timing + later)];
         }
     }
     return pooled;

@@ -37,6 +37,22 @@ private:
         int frequency = 0; //!< steps from the plan's tones
         int timing = 0;
     };
+    //! Steps per hop.
+    struct slopes {
+        float frequency = 0;
+        float timing = 0;
+    };
+    //! The best path to a point.
+    struct survivor {
+        float total = 0; //!< the best of all has 0
+        slopes trend;
+    };
+    //! Hops that the path joins without a jump.
+    struct stretch {
+        std::int64_t first;
+        std::int64_t last;
+        slopes slope;
+    };
     struct entry {
         sync_scores scores;
         sync_scores::grid<point> previous;
@@ -44,16 +60,19 @@ private:
     };
 
     entry& at(std::int64_t hop) { return d_entries[hop % d_entries.size()]; }
-    float best_way_to(point target, int old_middle, point& from) const;
-    bool agree(std::int64_t first, std::int64_t second);
+    survivor best_way_to(point target, int old_middle, point& from) const;
+    void move_grid(float gain);
+    point step_after(std::int64_t hop);
+    stretch stretch_around(std::int64_t hop);
     sync_scores::grid<float> pooled_scores(std::int64_t hop);
 
     std::array<entry, 2 * context + 1> d_entries;
     std::int64_t d_hops = 0;
-    sync_scores::grid<float> d_totals{}; //!< of the best path to each point; the top is 0
+    sync_scores::grid<survivor> d_survivors{};
     point d_best;
     float d_gain = 0; //!< what the best path has lately earned per hop
     int d_middle = 0;
+    int d_home = 0; //!< the middle when a signal last lasted; new bursts begin near it
 };
 
 } // namespace gr::permcode
