@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/permcode/api.h>
 #include <gnuradio/permcode/types.h>
 
 #include <volk/volk_alloc.hh>
@@ -14,7 +15,7 @@ namespace gr::permcode {
  * side flat and free of aliases. There is no delay: output n is the signal at
  * n / output_rate seconds.
  */
-class downconverter
+class PERMCODE_API downconverter
 {
 public:
     downconverter(double sample_rate,

@@ -2,6 +2,7 @@
 // M-FSK: the mapper and the detector, as blocks and as functions of arrays.
 #include "binding.h"
 
+#include "dsp/downconverter.h"
 #include "dsp/modulator.h"
 #include "dsp/slot_detector.h"
 
@@ -120,6 +121,29 @@ the middle of the tones in Hz, and a `spacing` of 0 means the baud. With `tones_
 The first slot begins `delay` samples in, unless `track` is true: then timing and
 frequency are found blindly, from within half a baud of `center`, and followed. With
 `cells`, the matrix holds the complex cells instead of their energies.)");
+}
+
+void bind_streams(py::module& module)
+{
+    module.def("_check_tones", [](int tones, double sample_rate, double baud,
+                                  double center, double spacing) {
+        tone_plan{ tones, sample_rate, baud, center, spacing }.validate();
+    });
+
+    py::class_<downconverter>(module, "_downconverter",
+                              "Shifts and resamples a stream of chunks.")
+        .def(py::init<double, double, double, double>(), "sample_rate"_a, "center"_a,
+             "output_rate"_a, "half_width"_a)
+        .def(
+            "push",
+            [](downconverter& self, const array<sample>& chunk, bool last) {
+                std::vector<sample> output;
+                self.push(view_of(chunk), output);
+                if (last)
+                    self.finish(output);
+                return to_array(output);
+            },
+            "chunk"_a, "last"_a, "The samples that `chunk` completes.");
 
     py::class_<array_detector>(module, "_tracker",
                                "Blind detection of a stream of chunks.")
@@ -171,6 +195,7 @@ void bind_blocks(py::module& module)
 void bind_signals(py::module& module)
 {
     bind_functions(module);
+    bind_streams(module);
     bind_blocks(module);
 }
 

@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`permcode detect`: the tone numbers of any M-FSK signal, synchronised blindly."""
+
+import argparse
+import itertools
+import math
+import sys
+from typing import Iterable, Iterator, NamedTuple
+
+import numpy as np
+
+from .. import permcode_python as native
+from .._decisions import decide_tones
+from ..recordings import Reader
+from . import options
+from .main import INCOMPLETE, SUCCESS
+
+MARGIN = 3  # slots read before and after the wanted time
+RUN = 128  # slots decided together
+SPARE_BAUDS = 6  # of bandwidth kept to each side of the tones
+LONGEST_SLOT = 2048  # samples; longer ones are resampled first, for speed
+
+
+class Slots(NamedTuple):
+    cells: np.ndarray  #: [tone, slot]
+    times: np.ndarray  #: of each slot's start, in seconds
+    offsets: np.ndarray  #: Hz
+
+    def part(self, which: slice) -> "Slots":
+        return Slots(*(field[..., which] for field in self))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("recording", metavar="RECORDING", help="- is standard input")
+    parser.add_argument("--tones", type=int, required=True, metavar="M",
+                        help="how many tones the signal has")
+    parser.add_argument("--baud", type=options.rate, required=True, metavar="B",
+                        help="symbols per second")
+    parser.add_argument("--first-tone", type=options.number, required=True, metavar="HZ",
+                        help="the lowest tone, to within a third of the baud")
+    parser.add_argument("--spacing", type=options.rate, metavar="HZ",
+                        help="between neighbouring tones (default: the baud)")
+    parser.add_argument("--start", type=options.non_negative, default=0.0, metavar="S",
+                        help="seconds to the first symbol, within one (default: 0)")
+    parser.add_argument("--duration", type=options.rate, default=math.inf, metavar="S",
+                        help="seconds to read (default: to the end)")
+    options.add_recording_arguments(parser)
+
+
+def tracked(source: Reader, args: argparse.Namespace) -> Iterator[Slots]:
+    """The slots of the wanted time and its margins, as they become known."""
+    rate, baud = source.sample_rate, args.baud
+    half_span = (args.tones - 1) / 2 * args.spacing
+    center = args.first_tone + half_span
+    native._check_tones(args.tones, rate, baud, center, args.spacing)
+    if source.is_real and args.first_tone <= 0:
+        raise ValueError(f"{source.name} is audio, so --first-tone must be above 0 Hz, "
+                         f"not {args.first_tone:g}; add --iq if its channels are I and Q")
+
+    first = max(0, math.floor((args.start - MARGIN / baud) * rate))
+    count = (args.start + args.duration + MARGIN / baud) * rate - first
+    chunks = source.chunks(first, math.ceil(count) if math.isfinite(count) else None)
+    length = source.length and int(min(count, max(source.length - first, 0)))
+
+    half_width = half_span + SPARE_BAUDS * baud
+    low_rate = baud * 2 ** math.ceil(math.log2(8 * half_width / baud))
+    resampler = None
+    if rate > max(LONGEST_SLOT * baud, 2 * low_rate):
+        low_rate = max(low_rate, LONGEST_SLOT * baud / 8)
+        resampler = native._downconverter(rate, center, low_rate, half_width)
+        rate, center = low_rate, 0
+    tracker = native._tracker(args.tones, rate, baud, center, args.spacing)
+
+    for chunk, last in then_the_end(options.with_progress(chunks, length)):
+        cells, starts, offsets = tracker.push(
+            resampler.push(chunk, last) if resampler else chunk, last)
+        yield Slots(cells, first / source.sample_rate + starts / rate, offsets)
+
+
+def then_the_end(chunks: Iterable[np.ndarray]) -> Iterator[tuple[np.ndarray, bool]]:
+    return itertools.chain(zip(chunks, itertools.repeat(False)),
+                           [(np.empty(0, np.complex64), True)])
+
+
+def in_runs(pieces: Iterator[Slots]) -> Iterator[Slots]:
+    """Runs of RUN slots, and a last one of up to twice that."""
+    held = next(pieces)
+    for piece in pieces:
+        held = Slots(*(np.concatenate(pair, axis=-1) for pair in zip(held, piece)))
+        while len(held.times) >= 2 * RUN:
+            yield held.part(slice(RUN))
+            held = held.part(slice(RUN, None))
+    if len(held.times):
+        yield held
+
+
+def slots_to_skip(outside: np.ndarray, levels: np.ndarray) -> int:
+    """Of a run's first slots, given the share of each that lies before the wanted time.
+
+    A slot that is mostly outside is still kept if it is plainly the edge of a burst.
+    """
+    skip = int(np.count_nonzero(outside > 0.5))
+    if skip == 0 or outside[skip - 1] > 1.2:
+        return skip
+    before = levels[skip - 2] if skip >= 2 else 0
+    opening = levels[skip - 1:][:16]
+    edge = opening[:2].min() > max(2 * before, 0.5 * np.median(opening))
+    return skip - int(edge)
+
+
+def wanted(run: Slots, args: argparse.Namespace) -> slice:
+    levels = np.abs(run.cells).max(axis=0)
+    early = (args.start - run.times) * args.baud
+    late = (run.times - args.start - args.duration) * args.baud + 1
+    return slice(slots_to_skip(early, levels),
+                 len(levels) - slots_to_skip(late[::-1], levels[::-1]))
+
+
+def run(args: argparse.Namespace) -> int:
+    args.spacing = args.spacing or args.baud
+    count, empty, offset_sum, first_time = 0, 0, 0.0, 0.0
+    with options.open_input(args.recording, args) as source:
+        for slots in in_runs(tracked(source, args)):
+            keep = wanted(slots, args)
+            tones = decide_tones(slots.cells, args.spacing / args.baud)[keep]
+            if len(tones) == 0:
+                continue
+            print(*tones.tolist(), flush=True)
+            first_time = first_time if count else slots.times[keep][0]
+            count += len(tones)
+            empty += np.count_nonzero(~slots.cells[:, keep].any(axis=0))
+            offset_sum += slots.offsets[keep].sum()
+
+    if empty == count:
+        print(f"permcode: {source.name} has no signal from {args.start:g} s on",
+              file=sys.stderr)
+        return INCOMPLETE
+    print(f"{count} symbols from {first_time:.4f} s, with the first tone at "
+          f"{args.first_tone + offset_sum / count:.2f} Hz on average", file=sys.stderr)
+    if empty:
+        print(f"{empty} of them were silent or not numbers, and are printed as 0",
+              file=sys.stderr)
+    return SUCCESS
