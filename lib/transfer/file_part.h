@@ -2,6 +2,7 @@
 // The payload of a frame that carries part of a file. See docs/file-format.md.
 #pragma once
 
+#include <gnuradio/permcode/api.h>
 #include <gnuradio/permcode/types.h>
 
 #include <optional>
@@ -22,7 +23,7 @@ std::uint32_t file_checksum(span<const std::uint8_t> contents);
  * Parts are numbered from 0, data first and repair after. They are dealt in turn to the
  * groups, each of which is one erasure code, so a run of losses falls evenly on all.
  */
-struct file_layout {
+struct PERMCODE_API file_layout {
     static constexpr std::size_t group_data_limit = 1024;
 
     std::uint32_t checksum = 0;

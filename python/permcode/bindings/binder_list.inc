@@ -18,6 +18,7 @@ BINDER(bind_waveform_channel)
 
 // The link
 BINDER(bind_link)
+BINDER(bind_link_blocks)
 BINDER(bind_interference)
 
 // Blocks for codes

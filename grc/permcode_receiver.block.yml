@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_receiver
+label: Packet Receiver
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: baud
+  label: Baud
+  dtype: real
+  default: '100'
+- id: center
+  label: Centre (Hz)
+  dtype: real
+  default: '0'
+- id: code
+  label: Code
+  dtype: raw
+  default: None
+  hide: ${ 'part' if code is None else 'none' }
+- id: max_offset
+  label: Search (bauds)
+  dtype: real
+  default: '4'
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- id: pdus
+  domain: message
+  optional: true
+- id: files
+  domain: message
+  optional: true
+- id: frames
+  domain: message
+  optional: true
+
+asserts:
+- ${ baud > 0 }
+- ${ code is None or hasattr(code, 'alphabet_size') }
+- ${ abs(center) + (max(8, getattr(code, 'alphabet_size', 8)) - 1) / 2 * baud < sample_rate / 2 }
+- ${ 0 <= max_offset <= 64 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.receiver(${sample_rate}, ${baud}, ${center}, ${code}, ${max_offset})
+
+documentation: |-
+  Finds the Packet Transmitter's frames at unknown times, levels and offsets, and decodes them. It filters, removes carriers and blanks impulses itself.
+
+  Sample rate: need not be a multiple of the baud.
+  Baud: symbols per second.
+  Centre: the middle of the tones.
+  Code: None, or the transmitter's code if it was given one. Profiles are recognised.
+  Search: how far to each side of the centre to look.
+
+  in: complex samples; pass audio through Float To Complex. An rx_time tag stamps the packets, and tells how many samples an overflow has cost.
+  pdus: each packet that passed its CRC, about 150 symbols after its end or when the stream ends.
+  files: each file that passed its checksum.
+  frames: every frame found, also file parts and frames that could not be decoded.
+
+  A frame's metadata: outcome, kind, profile, version, start_sample, sample_count, rx_time, esn0_db, level_db, frequency_offset, clock_ppm, corrected_symbols, corrected_bytes, slips.
+
+  Counters for a Function Probe: delivered, damaged, unreadable, overflows, bad_samples.
+
+file_format: 1

@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_transmitter
+label: Packet Transmitter
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: samp_rate
+- id: baud
+  label: Baud
+  dtype: real
+  default: '100'
+- id: center
+  label: Centre (Hz)
+  dtype: real
+  default: '0'
+- id: profile
+  label: Profile
+  dtype: enum
+  default: robust
+  options: [robust, fast, powerline]
+  option_labels: [Robust, Fast, Power line]
+- id: code
+  label: Code
+  dtype: raw
+  default: None
+  hide: ${ 'part' if code is None else 'none' }
+- id: gap
+  label: Gap (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if gap else 'part' }
+- id: continuous
+  label: When idle
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Send nothing, Send silence]
+- id: queue_length
+  label: Queue length
+  dtype: int
+  default: '4096'
+  hide: part
+
+inputs:
+- id: pdus
+  domain: message
+  optional: true
+- id: files
+  domain: message
+  optional: true
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ baud > 0 }
+- ${ code is None or hasattr(code, 'alphabet_size') }
+- ${ abs(center) + (max(8, getattr(code, 'alphabet_size', 8)) - 1) / 2 * baud < sample_rate / 2 }
+- ${ 0 <= gap <= 3600 }
+- ${ 1 <= queue_length <= 2**20 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: permcode.transmitter(${sample_rate}, ${baud}, ${center}, '${profile}', ${code}, ${gap}, ${continuous}, ${queue_length})
+
+documentation: |-
+  Turns byte PDUs into bursts of M-FSK for the Packet Receiver.
+
+  Sample rate: need not be a multiple of the baud.
+  Baud: symbols per second, and Hz between tones. The profiles use 8 tones.
+  Centre: the middle of the tones.
+  Profile: Robust needs the least power, Fast the least time. Power line is the robust frame, usually sent at 2400 baud around 60 kHz.
+  Code: None, or a Permutation Code variable that replaces the profile's code. The receiver needs it too.
+  Gap: silence at the end of each burst, counted in its length.
+  When idle: send nothing into a USRP or a file. Send silence into a sound card or a simulated channel, where the receiver has to hear 150 symbols more before it delivers a packet.
+  Queue length: PDUs that may wait. Further ones are refused and counted.
+
+  pdus: each PDU is a packet of up to 4095 bytes. Its metadata, such as tx_time, becomes tags.
+  files: each PDU is a whole file of up to 64 MiB. It gets 10% of repair frames, or the share that its metadata gives as "repair".
+  out: samples of amplitude 1, so scale them down for a radio. A burst starts with the tags tx_sob and packet_len, and ends with tx_eob.
+
+  Counters for a Function Probe: sent, queued, refused, malformed.
+
+file_format: 1

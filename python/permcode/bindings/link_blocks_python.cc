@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+#include "transfer/file_assembler.h"
+#include "transfer/file_splitter.h"
+
+#include <gnuradio/permcode/receiver.h>
+#include <gnuradio/permcode/transmitter.h>
+
+namespace gr::permcode {
+namespace {
+
+bytes from_python(const py::bytes& data)
+{
+    const std::string_view view = data;
+    return { view.begin(), view.end() };
+}
+
+py::bytes to_python(const bytes& data)
+{
+    return { reinterpret_cast<const char*>(data.data()), data.size() };
+}
+
+void bind_transmitter(py::module& module)
+{
+    py::class_<transmitter, gr::sync_block, gr::block, gr::basic_block,
+               transmitter::sptr>(
+        module, "transmitter",
+        "Turns byte PDUs into bursts, tagged with tx_sob, packet_len and tx_eob.\n\n"
+        "A PDU on the port 'pdus' is a packet; one on 'files' is a whole file.")
+        .def(
+            py::init([](double sample_rate, double baud, double center,
+                        const std::string& profile, const std::optional<code::sptr>& code,
+                        double gap, bool continuous, int queue_length) {
+                return transmitter::make(sample_rate, baud, center, profile,
+                                         code.value_or(nullptr), gap, continuous,
+                                         queue_length);
+            }),
+            "sample_rate"_a = 8000., "baud"_a = 100., "center"_a = 0.,
+            "profile"_a = "robust", "code"_a = py::none(), "gap"_a = 0.,
+            "continuous"_a = false, "queue_length"_a = 4096,
+            "`code` replaces the profile's code. `gap` is the seconds of silence that "
+            "end each burst. `continuous` sends silence while there is no PDU. PDUs "
+            "beyond `queue_length` are refused.")
+        .def("max_payload", &transmitter::max_payload, "The longest packet, in bytes.")
+        .def("queued", &transmitter::queued, "PDUs that are waiting.")
+        .def("sent", &transmitter::sent, "Bursts sent in full.")
+        .def("refused", &transmitter::refused, "PDUs dropped because the queue was full.")
+        .def("malformed", &transmitter::malformed,
+             "Messages dropped because they were not byte PDUs, or too long.");
+}
+
+void bind_receiver(py::module& module)
+{
+    py::class_<receiver, gr::block, gr::basic_block, receiver::sptr>(
+        module, "receiver",
+        "Finds frames in complex samples, and turns them into byte PDUs.\n\n"
+        "The port 'pdus' gives packets, 'files' whole files, and 'frames' every frame "
+        "found. The metadata has the fields of received_frame, and rx_time.")
+        .def(py::init([](double sample_rate, double baud, double center,
+                         const std::optional<code::sptr>& code, double max_offset) {
+                 return receiver::make(sample_rate, baud, center, code.value_or(nullptr),
+                                       max_offset);
+             }),
+             "sample_rate"_a = 8000., "baud"_a = 100., "center"_a = 0.,
+             "code"_a = py::none(), "max_offset"_a = 4.,
+             "`code` is the transmitter's, if it was given one. `max_offset` is how far "
+             "from `center` to search, in bauds.")
+        .def("delivered", &receiver::delivered, "Frames that passed their CRC.")
+        .def("damaged", &receiver::damaged, "Frames found but beyond repair.")
+        .def("unreadable", &receiver::unreadable,
+             "Frames that need another code, or a later version of this module.")
+        .def("overflows", &receiver::overflows, "Jumps in rx_time.")
+        .def("bad_samples", &receiver::bad_samples,
+             "Samples that were not finite, or absurdly large, and were taken as 0.");
+}
+
+void bind_files(py::module& module)
+{
+    py::class_<file_splitter>(module, "_file_splitter")
+        .def(py::init([](const py::bytes& contents, std::size_t max_payload,
+                         std::optional<double> repair) {
+                 return file_splitter(from_python(contents), max_payload, repair);
+             }),
+             "contents"_a, "max_payload"_a, "repair"_a = py::none())
+        .def_property_readonly_static(
+            "size_limit", [](const py::object&) { return limits::file_bytes; })
+        .def_property_readonly("data_parts", &file_splitter::data_parts)
+        .def_property_readonly("parts", &file_splitter::parts)
+        .def("payload", [](file_splitter& self, std::size_t number) {
+            return to_python(self.payload(number));
+        });
+
+    using piece = received_file::piece;
+    py::class_<piece>(module, "_file_piece")
+        .def_readonly("offset", &piece::offset)
+        .def_property_readonly("data",
+                               [](const piece& self) { return to_python(self.data); });
+
+    py::class_<received_file>(module, "_received_file")
+        .def_readonly("size", &received_file::size)
+        .def_readonly("checksum", &received_file::checksum)
+        .def_readonly("complete", &received_file::complete)
+        .def_readonly("repaired_parts", &received_file::repaired_parts)
+        .def_readonly("pieces", &received_file::pieces)
+        .def_property_readonly("missing", &received_file::missing)
+        .def_property_readonly("fault", &received_file::fault);
+
+    py::class_<file_assembler>(module, "_file_assembler")
+        .def(py::init<>())
+        .def("push",
+             [](file_assembler& self, const py::bytes& payload) {
+                 return self.push(from_python(payload));
+             })
+        .def("finish", &file_assembler::finish)
+        .def_property_readonly("malformed_parts", &file_assembler::malformed_parts)
+        .def_property_readonly("unknown_version_parts",
+                               &file_assembler::unknown_version_parts);
+}
+
+} // namespace
+
+void bind_link_blocks(py::module& module)
+{
+    bind_transmitter(module);
+    bind_receiver(module);
+    bind_files(module);
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,231 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import gc
+from pathlib import Path
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, permcode
+from link_helpers import (burst, noise, pdu, post, post_done, random_bytes, stored_pdus,
+                          wait_until)
+
+
+def transmit(block, *messages, port="pdus"):
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(block, sink)
+    post(block, *messages, port=port)
+    post_done(block)
+    graph.run()
+    return sink
+
+
+def receive(samples, block=None, port="pdus", tags=(), piece=100_000_000):
+    graph, store = gr.top_block(), blocks.message_debug()
+    block = block or permcode.receiver()
+    graph.connect(blocks.vector_source_c(samples, tags=tags), block)
+    graph.msg_connect(block, port, store, "store")
+    graph.run(piece)
+    graph.msg_disconnect(block, port, store, "store")
+    return stored_pdus(store)
+
+
+def payloads(pdus):
+    return [data for _, data in pdus]
+
+
+def tags_of(sink):
+    return sorted((tag.offset, str(tag.key), pmt.to_python(tag.value))
+                  for tag in sink.tags())
+
+
+def time_tag(offset, seconds, fraction):
+    value = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
+    return gr.python_to_tag({"offset": offset, "key": pmt.intern("rx_time"),
+                             "value": value, "srcid": pmt.PMT_F})
+
+
+def test_a_single_packet_leaves_whole_without_waiting_for_another():
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    block = permcode.transmitter(sample_rate=44100)
+    graph.connect(block, sink)
+    graph.start()
+    post(block, pdu(b"alone", tx_freq=1e6))
+    expected = burst(b"alone", sample_rate=44100)
+    wait_until(lambda: sink.nitems_read(0) >= len(expected))
+    graph.stop()
+    graph.wait()
+    np.testing.assert_allclose(sink.data(), expected, atol=1e-4)
+    assert tags_of(sink) == [(0, "packet_len", len(expected)), (0, "tx_freq", 1e6),
+                             (0, "tx_sob", True), (len(expected) - 1, "tx_eob", True)]
+
+
+def test_length_tags_count_the_gap_and_leave_no_sample_out():
+    sink = transmit(permcode.transmitter(gap=0.25), pdu(b"one"), pdu(b"and two"))
+    first, second = (len(burst(data)) + 2000 for data in (b"one", b"and two"))
+    assert [tag for tag in tags_of(sink) if tag[1] == "packet_len"] == [
+        (0, "packet_len", first), (first, "packet_len", second)]
+    assert len(sink.data()) == first + second
+    assert not any(sink.data()[first - 2000:first])
+
+
+def test_a_continuous_transmitter_gets_a_single_packet_through_the_receiver():
+    graph, store = gr.top_block(), blocks.message_debug()
+    sender, receiver = permcode.transmitter(continuous=True), permcode.receiver()
+    graph.connect(sender, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    graph.start()
+    post(sender, pdu(b"alone"))
+    wait_until(store.num_messages)
+    graph.stop()
+    graph.wait()
+    assert payloads(stored_pdus(store)) == [b"alone"]
+
+
+def test_the_smallest_and_largest_packets_pass_with_default_buffers():
+    graph, store = gr.top_block(), blocks.message_debug()
+    sender, receiver = permcode.transmitter(1600), permcode.receiver(1600)
+    sent = [b"", b"\0", bytes(range(256)), random_bytes(sender.max_payload())]
+    graph.connect(sender, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    post(sender, *map(pdu, sent))
+    post_done(sender)
+    graph.run()
+    assert payloads(stored_pdus(store)) == sent
+    assert (sender.sent(), receiver.delivered(), receiver.damaged()) == (4, 4, 0)
+
+
+def test_symbols_longer_than_a_buffer_pass():
+    settings = {"sample_rate": 1_000_000, "baud": 100}
+    graph, store = gr.top_block(), blocks.message_debug()
+    sender, receiver = permcode.transmitter(**settings), permcode.receiver(**settings)
+    graph.connect(sender, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    post(sender, pdu(b"slow"))
+    post_done(sender)
+    graph.run()
+    assert payloads(stored_pdus(store)) == [b"slow"]
+
+
+def test_malformed_messages_are_dropped_and_counted():
+    block = permcode.transmitter()
+    bad = [pmt.intern("text"), pmt.PMT_NIL,
+           pmt.cons(pmt.PMT_NIL, pmt.make_f32vector(3, 0)),
+           pmt.cons(pmt.from_long(1), pmt.make_u8vector(3, 0)), pmt.to_pmt({"a": 1}),
+           pdu(bytes(block.max_payload() + 1))]
+    sink = transmit(block, *bad, pdu(b"good"))
+    assert (block.malformed(), block.sent()) == (len(bad), 1)
+    assert payloads(receive(sink.data())) == [b"good"]
+
+
+def test_a_flood_fills_the_queue_and_the_rest_is_counted():
+    block = permcode.transmitter(1600, queue_length=5)
+    transmit(block, *[pdu(b"x")] * 1000)
+    assert (block.sent(), block.refused(), block.queued()) == (5, 995, 0)
+
+
+@pytest.mark.parametrize("make, words", [
+    (lambda: permcode.transmitter(profile="quick"), "quick"),
+    (lambda: permcode.transmitter(center=3900), "8000"),
+    (lambda: permcode.transmitter(gap=-1), "not -1"),
+    (lambda: permcode.transmitter(queue_length=0), "not 0"),
+    (lambda: permcode.receiver(baud=-100), "-100"),
+    (lambda: permcode.receiver(max_offset=1e6), "1000000"),
+])
+def test_unsupported_values_are_named_at_construction(make, words):
+    with pytest.raises(ValueError, match=words):
+        make()
+
+
+def test_metadata_tells_level_noise_offset_and_time():
+    samples = np.concatenate([np.zeros(4000, np.complex64),
+                              0.1 * burst(b"x" * 30, center=237)])
+    samples += noise(len(samples), 0.1 * np.sqrt(80 / 10**1.5))
+    [(metadata, _)] = receive(samples, tags=[time_tag(0, 1_800_000_000, 0.75)])
+    assert metadata["level_db"] == pytest.approx(-20, abs=1)
+    assert metadata["esn0_db"] == pytest.approx(15, abs=1.5)
+    assert metadata["frequency_offset"] == pytest.approx(237, abs=2)
+    assert metadata["rx_time"] == (1_800_000_001, pytest.approx(0.25, abs=0.002))
+    fields = {name for name in dir(permcode.received_frame) if not name.startswith("_")}
+    assert set(metadata) == fields - {"payload"} | {"rx_time"}
+
+
+@pytest.mark.parametrize("lost, survivors", [(1234, [0, 1, 2]), (80_000, [0, 2])])
+def test_the_receiver_carries_on_after_an_overflow(lost, survivors):
+    sent = [random_bytes(100, seed) for seed in range(3)]
+    samples = np.concatenate([burst(data) for data in sent])
+    samples += noise(len(samples))
+    length = len(samples) // 3
+    cut = length + 12_000
+    seconds, rest = divmod(cut + lost, 8000)
+    block = permcode.receiver()
+    pdus = receive(np.delete(samples, slice(cut, cut + lost)), block,
+                   tags=[time_tag(0, 7, 0), time_tag(cut, 7 + seconds, rest / 8000)])
+    assert payloads(pdus) == [sent[i] for i in survivors]
+    assert [sum(metadata["rx_time"]) for metadata, _ in pdus] == pytest.approx(
+        [7 + i * length / 8000 for i in survivors], abs=0.002)
+    assert block.overflows() == 1
+
+
+def test_senseless_time_tags_cost_no_later_packet():
+    samples = np.concatenate([noise(4000, 0.01), burst(b"after")])
+    garbage = time_tag(300, 0, 0)
+    garbage.value = pmt.intern("noon")
+    tags = [time_tag(0, 5, 0), time_tag(100, 2**63, 0), time_tag(200, 1, float("nan")),
+            garbage, time_tag(400, 0, 0)]
+    assert payloads(receive(samples, tags=tags)) == [b"after"]
+
+
+def test_the_result_does_not_depend_on_the_cutting_or_the_run():
+    samples = np.concatenate([burst(b"one"), burst(b"two")])
+    samples += noise(len(samples), 2)
+    block = permcode.receiver()
+    whole = receive(samples, block)
+    assert payloads(whole) == [b"one", b"two"]
+    assert receive(samples, piece=37) == whole
+    block = permcode.receiver()
+    receive(samples, block, port="frames")
+    assert receive(samples, block) == whole
+
+
+def test_bad_samples_are_counted_and_the_next_packet_arrives():
+    block = permcode.receiver()
+    samples = np.concatenate([[np.nan, np.inf, 1e38] * 10, burst(b"next")])
+    assert payloads(receive(samples, block)) == [b"next"]
+    assert block.bad_samples() == 30
+
+
+def test_a_frame_in_another_code_is_reported_and_not_delivered():
+    code = permcode.make_code("affine:M=8")
+    samples, block = burst(b"secret", code=code), permcode.receiver()
+    [(metadata, data)] = receive(samples, block, port="frames")
+    assert (metadata["outcome"], data, block.unreadable()) == ("needs_code", b"", 1)
+    assert payloads(receive(samples, permcode.receiver(code=code))) == [b"secret"]
+
+
+def test_dc_gives_no_frame_and_hides_none_even_on_a_tone():
+    assert receive(3 + noise(80_000, 0.01), port="frames") == []
+    samples = np.concatenate([np.zeros(8000), burst(b"under DC", center=50)])
+    samples = samples + 3 + noise(len(samples), 0.3)
+    assert payloads(receive(samples, permcode.receiver(center=50))) == [b"under DC"]
+
+
+def test_a_file_survives_a_lost_frame_and_its_repeat_is_not_delivered_again():
+    contents = random_bytes(500)
+    sink = transmit(permcode.transmitter(1600), *[pdu(contents, repair=0.3)] * 2,
+                    port="files")
+    starts = [offset for offset, key, _ in tags_of(sink) if key == "tx_sob"]
+    assert len(starts) == 8
+    [(metadata, data)] = receive(sink.data()[starts[1]:], permcode.receiver(1600),
+                                 "files")
+    assert (data, metadata["repaired_parts"]) == (contents, 1)
+
+
+def test_hundreds_of_flowgraphs_leave_no_buffer_behind():
+    def mappings():
+        gc.collect()
+        return Path("/proc/self/maps").read_text().count(" rw-s ")
+
+    before = mappings()
+    for _ in range(200):
+        assert receive([0j] * 10) == []
+    assert mappings() <= before
