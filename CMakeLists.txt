@@ -35,3 +35,6 @@ endif()
 if(ENABLE_BENCHMARKS)
     add_subdirectory(benchmarks)
 endif()
+
+include(cmake/Install.cmake)
+include(cmake/Package.cmake)
