@@ -23,7 +23,8 @@ def module_comes_from_this_checkout():
 @pytest.fixture(scope="session")
 def recordings():
     """The folder of off-air recordings, which belong to others and are not shipped."""
-    folder = Path(os.environ.get("PERMCODE_RECORDINGS", ROOT.parent / "shared/recordings"))
+    folder = Path(os.environ.get("PERMCODE_RECORDINGS",
+                                 ROOT.parent / "shared/recordings"))
     if not (folder / "index.json").exists():
         pytest.skip(f"no off-air recordings in {folder}; set PERMCODE_RECORDINGS")
     return folder
@@ -40,3 +41,16 @@ def cli(tmp_path):
         assert done.returncode == status, done.stderr
         return done
     return run
+
+
+@pytest.fixture
+def usrp(tmp_path, monkeypatch):
+    """Makes addresses of the simulated USRP. No test may open any other type."""
+    build = Path(os.environ.get("PERMCODE_BUILD_DIR", ROOT / "build"))
+    monkeypatch.setenv("UHD_MODULE_PATH", str(build / "uhd-modules"))
+    (tmp_path / "air").mkdir()
+
+    def address(**arguments):
+        arguments = {"type": "permcode_sim", "air": tmp_path / "air", **arguments}
+        return ",".join(f"{key}={value}" for key, value in arguments.items())
+    return address

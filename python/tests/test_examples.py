@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+from link_helpers import random_bytes
+
+EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    subprocess.run(["grcc", "-o", folder, *EXAMPLES], check=True)
+    return folder
+
+
+def run_window(path, condition, /, **parameters):
+    done = subprocess.run(
+        [sys.executable, Path(__file__).with_name("run_flowgraph.py"), path, condition,
+         json.dumps(parameters)], env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True, text=True)
+    log = done.stdout + done.stderr
+    assert done.returncode == 0 and ":error:" not in log and "Traceback" not in log, log
+
+
+def test_every_example_compiles(compiled):
+    assert len(list(compiled.glob("*.py"))) >= len(EXAMPLES) >= 4
+
+
+@pytest.mark.parametrize("name", ["packet_link", "powerline"])
+def test_a_simulated_link_delivers_and_its_counter_shows_it(compiled, name):
+    run_window(compiled / f"{name}.py", "graph.delivered_label > 0")
+
+
+def test_a_file_crosses_the_usrp_examples_despite_overflows(compiled, usrp, tmp_path):
+    source, output = tmp_path / "in", tmp_path / "out"
+    source.write_bytes(random_bytes(2000))
+    subprocess.run([sys.executable, compiled / "usrp_transmit.py", "--device", usrp(),
+                    "--path", source, "--baud", "4000"], check=True)
+    device = usrp(frequency_error=3000, dc_offset=0.5, noise=0.2, overflow_every=400_000,
+                  overflow_length=20_000)
+    run_window(compiled / "usrp_receive.py",
+               "graph.overflows >= 3 and Path(graph.path).stat().st_size >= 2000",
+               device=device, path=str(output), baud=4000)
+    assert output.read_bytes() == source.read_bytes()
+
+
+def test_the_demo_repairs_its_message_and_draws_it(cli, tmp_path):
+    report = dict(line.split(maxsplit=1)
+                  for line in cli("demo").stdout.decode().splitlines())
+    assert report["Received"] == report["Sent"]
+    assert "1 slip" in report["Repaired"]
+    assert (tmp_path / report["Picture"]).read_bytes().startswith(b"\x89PNG")

@@ -1,0 +1,283 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import pty
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from gnuradio import permcode
+from gnuradio.permcode import recordings
+from gnuradio.permcode.cli.main import main
+from link_helpers import burst, noise, random_bytes, wait_until
+
+RAW = ("--sample-rate", "1600")
+LINES = ("--packets", "lines")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfdbinary):
+    """Like `cli`, but in this process, which is quicker. Returns stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        result = main(list(map(str, arguments)))
+        out, err = capfdbinary.readouterr()
+        assert result == status, err
+        return out, err.decode()
+    return run
+
+
+@pytest.fixture
+def sent(run, tmp_path):
+    """Sends bytes into a recording, and returns its path."""
+    def sent(contents, name, *flags):
+        (tmp_path / "in").write_bytes(contents)
+        run("send", "in", "-o", name, *flags)
+        return tmp_path / name
+    return sent
+
+
+def samples_of(path):
+    rate = 1600 if path.suffix == ".cf32" else None
+    with recordings.open_recording(path, sample_rate=rate) as source:
+        return source.read()
+
+
+def frames_of(path, count):
+    return np.split(samples_of(path), count)
+
+
+def write(path, *pieces):
+    np.concatenate(pieces).astype(np.complex64).tofile(path)
+
+
+@pytest.mark.parametrize("size", [0, 1, 2000])
+def test_a_file_crosses_a_noisy_channel(run, sent, tmp_path, size):
+    sent(random_bytes(size), "tx.wav")
+    run("channel", "tx.wav", "-o", "rx.wav", "--esn0", 8, "--freq-offset", 237,
+        "--clock-ppm", 300)
+    out, _ = run("receive", "rx.wav", "-o", "out")
+    assert ((tmp_path / "out").read_bytes(), out) == (random_bytes(size), b"")
+
+
+@pytest.mark.parametrize("name, flags", [
+    ("Übung 1.WAV", ()), ("a.flac", ()), ("a.ogg", ()), ("a.sigmf-meta", ()),
+    ("a.wav", ("--iq",)), ("a.cs16", RAW), ("a.cs8", RAW), ("a.cu8", RAW),
+    ("a.bin", ("--format", "cf32", *RAW)), ("a.wav", ("--baud", "1k")),
+    ("a.wav", ("--code", "cyclic:M=37")),
+    ("a.wav", ("--code", "partition:M=4,K=3")),
+])
+def test_a_recording_that_ends_on_its_last_frame_decodes(run, sent, name, flags):
+    sent(b"the same either way", name, *flags)
+    assert run("receive", name, *flags)[0] == b"the same either way"
+
+
+@pytest.mark.parametrize("profile, rate", [("fast", 8000), ("powerline", 192000)])
+def test_profiles_are_recognised(run, sent, profile, rate):
+    path = sent(b"hello", "a.wav", "--profile", profile)
+    with recordings.open_recording(path) as source:
+        assert source.sample_rate == rate
+    frame = json.loads(run("receive", "a.wav", "--json")[0].splitlines()[0])
+    assert (frame["profile"], frame["outcome"]) == (profile, "delivered")
+
+
+@pytest.mark.parametrize("options, effects", [
+    ("-r 44100 -b 24", ""), ("-r 11025 -b 8", ""), ("-e float", "vol 0.00001"),
+    ("", "vol 20"), ("", "vol 0.3 dcshift 0.5"), ("-c 2", "remix 0 1"), ("-c 2", ""),
+])
+def test_recordings_made_over_by_sox_decode_once(run, sent, options, effects):
+    sent(b"one\ntwo\n", "a.wav", *LINES)
+    subprocess.run(f"sox -V1 -R a.wav {options} b.wav {effects}".split(), check=True)
+    assert run("receive", "b.wav", *LINES)[0] == b"one\ntwo\n"
+
+
+def test_the_quiet_side_of_a_stereo_recording_is_heard(run, sent):
+    quiet = samples_of(sent(b"quiet", "a.wav")).real * 0.05
+    with recordings.create_recording("b.wav", 8000, is_real=False) as sink:
+        sink.write(noise(len(quiet), 0.3).real + 1j * quiet)
+    assert run("receive", "b.wav")[0] == b"quiet"
+
+
+def test_sigmf_has_an_annotation_for_each_frame(sent):
+    path = sent(b"one\ntwo\n", "a.sigmf-meta", *LINES, "--gap", 1)
+    length = len(burst(b"one"))
+    assert [(note["core:sample_start"], note["core:sample_count"])
+            for note in json.loads(path.read_text())["annotations"]] == [
+                (0, length), (length + 8000, length)]
+
+
+def test_repair_frames_stand_in_for_lost_ones(run, sent, tmp_path):
+    frames = frames_of(sent(random_bytes(600), "a.cf32", *RAW, "--repair", "50%"), 6)
+    write("b.cf32", frames[0], 0 * frames[1], *frames[3:])
+    out, err = run("receive", "b.cf32", *RAW)
+    assert out == random_bytes(600)
+    assert "2 lost frames rebuilt" in err
+
+
+def test_an_incomplete_file_goes_to_partial_with_its_gaps_named(run, sent, tmp_path):
+    contents = random_bytes(600)
+    frames = frames_of(sent(contents, "a.cf32", *RAW, "--repair", 0), 4)
+    write("b.cf32", frames[0], frames[2])
+    (tmp_path / "out").write_text("earlier")
+    out, err = run("receive", "b.cf32", *RAW, "-o", "out", "--json", status=1)
+    assert (tmp_path / "out").read_text() == "earlier"
+    assert (tmp_path / "out.partial").read_bytes() == (
+        contents[:150] + bytes(150) + contents[300:450] + bytes(150))
+    assert "missing bytes 150-299, 450-599" in err
+    *_, file, summary = map(json.loads, out.splitlines())
+    assert (file["missing"], summary["complete"]) == ([[150, 300], [450, 600]], False)
+    assert run("receive", "b.cf32", *RAW, status=1)[0] == b""
+
+
+def test_two_files_and_a_repeat_are_told_apart(run, sent, tmp_path):
+    first, second = (samples_of(sent(text, "a.cf32", *RAW))
+                     for text in (b"first", b"other"))
+    write("b.cf32", first, second, first)
+    (tmp_path / "out.2").write_text("not ours")
+    run("receive", "b.cf32", *RAW, "-o", "out")
+    assert {path.name: path.read_bytes() for path in tmp_path.glob("out*")} == {
+        "out": b"first", "out.2": b"not ours", "out.3": b"other"}
+    assert run("receive", "b.cf32", *RAW, status=1)[0] == b"first"
+
+
+@pytest.mark.parametrize("text", [
+    "grüß\n two \n".encode(), "\ufeffgrüß\r\n\r\n two ".encode(),
+    "grüß\r\n two \r\n".encode("utf-16"),
+])
+def test_lines_are_read_as_people_save_them(run, sent, text):
+    sent(text, "a.cf32", *RAW, *LINES)
+    assert run("receive", "a.cf32", *RAW, *LINES)[0] == "grüß\n two \n".encode()
+
+
+def test_kiss_carries_every_byte_and_skips_commands(run, sent):
+    data = bytes(range(256)).replace(b"\xdb", b"\xdb\xdd").replace(b"\xc0", b"\xdb\xdc")
+    frames = b"\xc0\0" + data + b"\xc0\xc0\0\xc0"
+    sent(b"\xc0\x01\x32\xc0" + frames, "a.cf32", *RAW, "--packets", "kiss")
+    out, _ = run("receive", "a.cf32", *RAW, "--packets", "kiss", "-o", "out", "--json")
+    assert open("out", "rb").read() == frames
+    assert json.loads(out.splitlines()[0])["payload_hex"] == bytes(range(256)).hex()
+
+
+def test_control_characters_are_escaped_only_on_a_terminal(run, sent):
+    line = b"\x1b[2J\xff\xc2\x9b \xc3\xa9\n"
+    sent(line, "a.wav", *LINES)
+    assert run("receive", "a.wav", *LINES)[0] == line
+    screen, terminal = pty.openpty()
+    run("receive", "a.wav", *LINES, "-o", os.ttyname(terminal))
+    assert os.read(screen, 100) == r"\x1b[2J\xff\x9b é".encode() + b"\r\n"
+    os.close(screen)
+    os.close(terminal)
+
+
+@pytest.mark.parametrize("flags, advice", [
+    (("--center", 2500), "--center 2500"), (("--baud", 300), "--baud 300"),
+    (("--iq",), "--iq"), (("--code", "affine:M=8"), "--code"), (LINES, "--packets lines"),
+])
+def test_when_nothing_arrives_the_missing_flag_is_named(run, sent, tmp_path, flags,
+                                                        advice):
+    sent(b"hello there", "a.wav", *flags)
+    assert advice in run("receive", "a.wav", "-o", "out", status=1)[1].splitlines()[-1]
+    assert not list(tmp_path.glob("out*"))
+
+
+def test_a_mirrored_spectrum_is_noticed_and_undone(run, sent):
+    write("b.cf32", samples_of(sent(b"hello", "a.cf32", *RAW)).conj())
+    assert "frames with: --mirror" in run("receive", "b.cf32", *RAW, status=1)[1]
+    assert run("receive", "b.cf32", *RAW, "--mirror")[0] == b"hello"
+
+    with recordings.create_recording("b.wav", 8000) as sink:
+        sink.write(0.5 * burst(b"hello", center=-1500))
+    assert "frames with: --mirror" in run("receive", "b.wav", *LINES, status=1)[1]
+    assert run("receive", "b.wav", *LINES, "--mirror")[0] == b"hello\n"
+
+
+@pytest.mark.parametrize("samples, words", [
+    (np.zeros(0), "empty"), (np.zeros(9000), "silent"), (noise(9000), "Nothing but"),
+    (np.full(9000, np.nan), "9000 samples as 0"),
+], ids=["empty", "silent", "noise", "nan"])
+def test_a_recording_without_frames_is_described(run, samples, words):
+    write("a.cf32", samples)
+    assert words in run("receive", "a.cf32", *RAW, status=1)[1]
+
+
+def test_a_file_of_a_later_format_is_reported_as_such(run):
+    write("a.cf32", burst(b"\2 later", permcode.frame_kind.file_part, sample_rate=1600))
+    assert "unknown format version" in run("receive", "a.cf32", *RAW, status=1)[1]
+
+
+@pytest.mark.parametrize("contents, arguments, words", [
+    (b"x", "send missing -o out.wav", "missing: No such file"),
+    (b"x", "send in", "one of -o RECORDING, --device and --audio"),
+    (b"x", "send in -o in --format wav", "both the input and the output"),
+    (b"x", "send in -o out.cf32", "--sample-rate"),
+    (b"x", "send in -o out.wav --center 3900 --sample-rate 8k", "8000"),
+    (b"x", "send in -o out.wav --center 1500 --code cyclic:M=37", "give --center"),
+    (b"x", "send in -o out.wav --code nonsense:M=4", "nonsense"),
+    (b"x", "send in -o out.wav --repair 400", "not 400%"),
+    (b"x", "send in -o out.wav --freq 1M", "needs --device"),
+    (b"ok\n" + bytes(5000), "send in -o out.wav --packets lines", "line 2 is longer"),
+    (b"\n", "send in -o out.wav --packets lines", "no packet"),
+    (b"text", "send in -o out.wav --packets kiss", "ends inside KISS frame 1"),
+    (b"x", "send /dev/zero -o out.wav", "64 MiB"),
+    (b"x", "send /dev/zero -o out.wav --packets lines", "line 1 is longer"),
+    (b"x", "send /dev/zero -o out.wav --packets kiss", "frame 1 is longer"),
+    (b"x", "receive in --format cf32 --sample-rate 8k -o nowhere/out", "nowhere/out"),
+], ids=lambda value: value if isinstance(value, str) else "")
+def test_bad_usage_is_named_and_changes_nothing(run, tmp_path, contents, arguments,
+                                                words):
+    (tmp_path / "in").write_bytes(contents)
+    (tmp_path / "out.wav").write_text("earlier")
+    assert words in run(*arguments.split(), status=2)[1]
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
+        "in": contents, "out.wav": b"earlier"}
+
+
+def test_a_full_disk_is_an_error(run, sent):
+    sent(b"hello", "a.wav")
+    assert "No space left" in run("receive", "a.wav", "-o", "/dev/full", status=2)[1]
+
+
+def test_the_commands_work_through_pipes(cli):
+    samples = cli("send", "-", "-o", "-", "--format", "wav",
+                  stdin=random_bytes(300)).stdout
+    assert cli("receive", "-", stdin=samples).stdout == random_bytes(300)
+
+
+def test_a_closed_pipe_ends_quietly(tmp_path):
+    (tmp_path / "in").write_bytes(bytes(5000))
+    with subprocess.Popen("permcode send in -o - --format wav".split(), cwd=tmp_path,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.read(100)
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 128 + signal.SIGPIPE)
+
+
+def test_ctrl_c_keeps_the_old_output_and_what_had_arrived(tmp_path):
+    (tmp_path / "out").write_text("earlier")
+    command = "permcode receive - --format cf32 --sample-rate 8k --packets lines -o out"
+    with subprocess.Popen(command.split(), cwd=tmp_path, stdin=subprocess.PIPE,
+                          stderr=subprocess.PIPE) as process:
+        # A pipe holds little, so the packet is out by the time that this is written.
+        process.stdin.write(burst(b"heard").tobytes() + noise(100_000, 0.01).tobytes())
+        process.stdin.flush()
+        process.send_signal(signal.SIGINT)
+        wait_until(lambda: process.poll() is not None)
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 128 + signal.SIGINT
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {
+        "out": "earlier", "out.partial": "heard\n"}
+
+
+def test_link_test_counts_and_lists_the_lost_packets(run, tmp_path):
+    run("link-test", "send", "-o", "a.cf32", *RAW, "--count", 5, "--gap", 0)
+    assert b"5 of 5 packets" in run("link-test", "receive", "a.cf32", *RAW)[0]
+    frames = frames_of(tmp_path / "a.cf32", 5)
+    write("b.cf32", frames[1], frames[3])
+    out, _ = run("link-test", "receive", "b.cf32", *RAW, "--csv", "table.csv", status=1)
+    assert b"2 of 5 packets (40.0%)" in out
+    assert [row.split(",")[:2]
+            for row in (tmp_path / "table.csv").read_text().split()] == [
+        ["number", "outcome"], ["1", "lost"], ["2", "delivered"], ["3", "lost"],
+        ["4", "delivered"], ["5", "lost"]]
