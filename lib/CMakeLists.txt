@@ -11,7 +11,7 @@ endfunction()
 
 select_sources(algorithm_sources "." "^blocks/|^testing/|_test\\.cc$")
 select_sources(block_sources "^blocks/" "_test\\.cc$")
-select_sources(algorithm_tests "^testing/|_test\\.cc$" "^blocks/")
+select_sources(algorithm_tests "^testing/|_test\\.cc$" "^blocks/|_itpp_test")
 
 add_library(permcode-algorithms OBJECT ${algorithm_sources})
 target_include_directories(permcode-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
@@ -33,4 +33,8 @@ if(ENABLE_TESTING)
     target_link_libraries(algorithm-tests permcode-algorithms GTest::gmock GTest::gtest_main)
     target_compile_options(algorithm-tests PRIVATE -O1) # halves the time to compile them
     add_test(NAME algorithms COMMAND algorithm-tests --gtest_brief=1)
+
+    add_executable(itpp-tests EXCLUDE_FROM_ALL codes/bch_itpp_test.cc)
+    target_link_libraries(itpp-tests permcode-algorithms GTest::gtest_main itpp)
+    add_test(NAME itpp COMMAND itpp-tests --gtest_brief=1)
 endif()

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/soft_cells.h"
 #include "support/require.h"
 
 #include <gnuradio/permcode/code.h>
@@ -27,17 +28,6 @@ span<const T> cleaned(span<const T> items, std::vector<T>& storage, Good good, M
     for (const T& item : items)
         storage.push_back(good(item) ? item : mend(item));
     return storage;
-}
-
-soft_matrix made_finite(soft_matrix matrix, std::vector<float>& storage)
-{
-    const auto finite = cleaned(
-        matrix.flat(), storage, [](float cell) { return std::abs(cell) <= largest_cell; },
-        [](float cell) {
-            return std::isnan(cell) ? 0 : std::copysign(largest_cell, cell);
-        });
-    matrix.cells = finite.data();
-    return matrix;
 }
 
 void require_message(const code& self, std::size_t bits)
@@ -70,6 +60,17 @@ decode_result with_bits(const code& self, Decode decode)
 }
 
 } // namespace
+
+soft_matrix made_finite(soft_matrix matrix, std::vector<float>& storage)
+{
+    const auto finite = cleaned(
+        matrix.flat(), storage, [](float cell) { return std::abs(cell) <= largest_cell; },
+        [](float cell) {
+            return std::isnan(cell) ? 0 : std::copysign(largest_cell, cell);
+        });
+    matrix.cells = finite.data();
+    return matrix;
+}
 
 code::code(code_properties properties) : d_properties(std::move(properties))
 {

@@ -17,6 +17,10 @@ FAMILY(partition_sync_family)
 FAMILY(comma_free_family)
 
 // Distance-preserving maps
+FAMILY(swap_family)
+FAMILY(swap_dual_family)
+FAMILY(shift_family)
+FAMILY(trellis_family)
 
 // Codes in the Ulam metric
 FAMILY(levenshtein_family)

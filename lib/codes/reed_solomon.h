@@ -36,6 +36,7 @@ public:
                  int checks);
 
     const finite_field& field() const { return *d_field; }
+    const std::vector<element>& locators() const { return d_locators; }
     int length() const { return int(d_locators.size()); }
     int checks() const { return d_checks; }
     int dimension() const { return length() - checks(); }

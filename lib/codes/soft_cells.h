@@ -5,8 +5,12 @@
 #include <gnuradio/permcode/types.h>
 
 #include <algorithm>
+#include <vector>
 
 namespace gr::permcode {
+
+//! `matrix`, or a copy in `storage` with NaN as 0 and huge cells cut to size.
+soft_matrix made_finite(soft_matrix matrix, std::vector<float>& storage);
 
 //! The sum of the cells that `word`, of one tone a slot, passes through.
 inline double word_score(soft_matrix matrix, span<const symbol> word)

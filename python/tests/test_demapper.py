@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, gr, permcode
 
@@ -8,12 +9,14 @@ def through_demapper(code, matrix, tags=(), cut=None, **options):
     """Returns the block and the sinks of its two outputs."""
     tones = code.alphabet_size
     source = blocks.vector_source_f(matrix.T.ravel().tolist(), False, tones, list(tags))
-    if cut:
-        source.set_max_noutput_items(cut)
+    # A vector source with tags writes everything at once, so a copy does the cutting.
+    cutter = blocks.copy(tones * gr.sizeof_float)
     demapper = permcode.demapper(code, **options)
+    if cut:
+        cutter.set_max_noutput_items(cut)
     symbols, on_off = blocks.vector_sink_s(), blocks.vector_sink_f(tones)
     graph = gr.top_block()
-    graph.connect(source, demapper, symbols)
+    graph.connect(source, cutter, demapper, symbols)
     graph.connect((demapper, 1), on_off)
     graph.run()
     return demapper, symbols, on_off
@@ -58,3 +61,34 @@ def test_ratios_keep_the_matrix_layout():
     expected = np.log(np.i0(2 * np.sqrt(3 * energies) / 0.5)) - 3 / 0.5
     ratios = permcode.log_likelihood_ratios(energies, signal=3, noise=0.5)
     np.testing.assert_allclose(ratios, expected, atol=1e-4)
+
+
+def test_swap_rule_reads_past_a_stuck_row():
+    code = permcode.make_code("swap:q=2,n=4,d=1")
+    matrix = permcode.impair_matrix(code, [1, 2, 0, 4, -1], narrowband_rows=[3])
+    assert permcode.demap(code, matrix, "swap").tolist() == [1, 2, 3, 4, 3]
+    assert permcode.demap(code, matrix, "single").tolist() == [-1, -1, -1, -1, 3]
+
+
+def test_clearing_leaves_erasures_only_where_a_tone_was_hit():
+    code = permcode.make_code("shift:q=3,n=3,d=1")
+    matrix = permcode.impair_matrix(code, [4, 5, 3, 1, 2, 6, 0], narrowband_rows=[3],
+                                    impulse_columns=[5])
+    symbols = permcode.demap(code, matrix, "single", clear_stuck=True)
+    assert symbols.tolist() == [4, 5, -1, 1, 2, -1, 0]
+
+
+@pytest.mark.parametrize("cut", [None, 1, 7])
+@pytest.mark.parametrize("spec, slots", [("swap-dual:n=15,d=5", 16 * 40 + 5),
+                                         ("swap:q=2,n=300,d=1", 301 * 2 + 1)])
+@pytest.mark.parametrize("rule", ["strongest", "swap"])
+def test_any_cutting_gives_the_same_symbols_and_tags(spec, slots, rule, cut):
+    code = permcode.make_code(spec)
+    matrix = np.random.default_rng(3).exponential(0.1, size=(code.alphabet_size, slots))
+    matrix[2] += 1
+    tag = gr.python_to_tag([slots - 1, pmt.intern("last"), pmt.PMT_T, pmt.PMT_F])
+    options = {"rule": rule, "clear_stuck": True}
+    _, symbols, on_off = through_demapper(code, matrix, [tag], cut, **options)
+    assert symbols.data() == permcode.demap(code, matrix, **options).tolist()
+    assert [tag.offset for tag in symbols.tags()] == [(slots - 1) * code.tones_per_slot]
+    assert [tag.offset for tag in on_off.tags()] == [slots - 1]

@@ -8,6 +8,7 @@ BINDER(bind_code)
 BINDER(bind_toolbox)
 
 // Maps and outer codes
+BINDER(bind_digit_map)
 BINDER(bind_matrix)
 
 // Signals

@@ -1,22 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What works on the time-frequency matrix, outside the decoders.
-#include "binding.h"
+#include "matrices.h"
 
 #include <gnuradio/permcode/demapper.h>
 #include <gnuradio/permcode/likelihood.h>
+#include <gnuradio/permcode/matrix_channel.h>
 
 namespace gr::permcode {
 namespace {
-
-//! matrix[tone, slot], stored one slot after another.
-using float_matrix = py::array_t<float, py::array::f_style | py::array::forcecast>;
-
-soft_matrix matrix_of(const float_matrix& matrix)
-{
-    require(matrix.ndim() == 2, "a matrix has 2 dimensions, [tone, slot], not ",
-            matrix.ndim());
-    return { matrix.data(), int(matrix.shape(0)), int(matrix.shape(1)) };
-}
 
 demap_rule rule_named(const std::string& name)
 {
@@ -33,10 +24,10 @@ void bind_demapper(py::module& module)
 {
     module.def(
         "demap",
-        [](const code& code, const float_matrix& matrix, const std::string& rule,
+        [](const code& code, const py::object& matrix, const std::string& rule,
            float threshold, bool clear_stuck) {
-            return to_array(
-                demap(code, matrix_of(matrix), rule_named(rule), threshold, clear_stuck));
+            return to_array(demap(code, real_matrix(matrix).view(), rule_named(rule),
+                                  threshold, clear_stuck));
         },
         "code"_a, "matrix"_a, "rule"_a = "strongest", "threshold"_a = default_threshold,
         "clear_stuck"_a = false,
@@ -71,11 +62,11 @@ void bind_likelihood(py::module& module)
 {
     module.def(
         "log_likelihood_ratios",
-        [](const float_matrix& energies, std::optional<double> signal,
+        [](const py::object& energies, std::optional<double> signal,
            std::optional<double> noise) {
-            const auto matrix = matrix_of(energies);
-            return float_matrix({ matrix.tones, matrix.slots },
-                                log_likelihood_ratios(matrix, signal, noise).data());
+            const real_matrix matrix(energies);
+            return to_matrix(log_likelihood_ratios(matrix.view(), signal, noise),
+                             matrix.view().tones);
         },
         "energies"_a, "signal"_a = py::none(), "noise"_a = py::none(),
         R"(From energies[tone, slot], the log-likelihood ratio that each cell is on.
@@ -85,12 +76,58 @@ a cell with no tone. One that is not given is estimated from the matrix. An ener
 is NaN, infinite or negative gives 0.)");
 }
 
+//! Calls `bind` with the names and defaults of the arguments that describe the channel.
+template <typename Bind>
+void with_impairment_arguments(Bind bind)
+{
+    const std::vector<int> none;
+    bind(py::kw_only(), "flip_rate"_a = 0.0, "narrowband_rate"_a = 0.0,
+         "impulse_rate"_a = 0.0, "fade_rate"_a = 0.0, "narrowband_rows"_a = none,
+         "impulse_columns"_a = none, "faded_rows"_a = none, "seed"_a = 0);
+}
+
+//! `Fields` are the types of the members of matrix_impairments.
+template <typename... Fields>
+void bind_matrix_channel(py::module& module)
+{
+    with_impairment_arguments([&](const auto&... arguments) {
+        module.def(
+            "impair_matrix",
+            [](const code& code, const py::object& symbols, Fields... fields,
+               std::uint64_t seed) {
+                return to_matrix(impair_matrix(code, view_of(symbols_of(symbols)),
+                                               { std::move(fields)... }, seed),
+                                 code.alphabet_size());
+            },
+            "code"_a, "symbols"_a, arguments...,
+            R"(The matrix[tone, slot] of 0s and 1s that a power line makes of `symbols`.
+
+The rates are the chances that a cell is inverted, that a row is on for a word, that a
+column is on, and that a row loses its tones for a word. The lists name rows, and places
+in the word, that suffer so in every word.)");
+
+        py::class_<matrix_channel, gr::sync_decimator, gr::sync_block, gr::block,
+                   gr::basic_block, matrix_channel::sptr>(
+            module, "matrix_channel",
+            "Block: symbols to columns of 0s and 1s, impaired as by `impair_matrix`.")
+            .def(py::init([](const code::sptr& code, Fields... fields,
+                             std::uint64_t seed) {
+                     return matrix_channel::make(code, { std::move(fields)... }, seed);
+                 }),
+                 "code"_a, arguments...)
+            .def("invalid_symbols", &matrix_channel::invalid_symbols,
+                 "Symbols so far that were out of range, and were sent as silence.");
+    });
+}
+
 } // namespace
 
 void bind_matrix(py::module& module)
 {
     bind_demapper(module);
     bind_likelihood(module);
+    using lines = std::vector<int>;
+    bind_matrix_channel<double, double, double, double, lines, lines, lines>(module);
 }
 
 } // namespace gr::permcode

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: permcode_matrix_channel
+label: Matrix Channel
+category: '[Permutation Codes]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: code
+- id: flip_rate
+  label: Flip rate
+  dtype: real
+  default: '0.01'
+- id: narrowband_rate
+  label: Narrowband rate
+  dtype: real
+  default: '0'
+- id: impulse_rate
+  label: Impulse rate
+  dtype: real
+  default: '0'
+- id: fade_rate
+  label: Fade rate
+  dtype: real
+  default: '0'
+- id: narrowband_rows
+  label: Narrowband rows
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if narrowband_rows else 'part' }
+- id: impulse_columns
+  label: Impulse columns
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if impulse_columns else 'part' }
+- id: faded_rows
+  label: Faded rows
+  dtype: int_vector
+  default: '[]'
+  hide: ${ 'none' if faded_rows else 'part' }
+- id: seed
+  label: Seed
+  dtype: int
+  default: '0'
+  hide: part
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: short
+
+outputs:
+- label: columns
+  domain: stream
+  dtype: float
+  vlen: ${ getattr(code, 'alphabet_size', 1) }
+
+asserts:
+- ${ hasattr(code, 'alphabet_size') }
+- ${ 0 <= flip_rate <= 1 }
+- ${ 0 <= narrowband_rate <= 1 }
+- ${ 0 <= impulse_rate <= 1 }
+- ${ 0 <= fade_rate <= 1 }
+- ${ set(narrowband_rows) <= set(range(code.alphabet_size)) }
+- ${ set(impulse_columns) <= set(range(code.word_length)) }
+- ${ set(faded_rows) <= set(range(code.alphabet_size)) }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import permcode
+  make: |-
+    permcode.matrix_channel(
+        ${code}, flip_rate=${flip_rate}, narrowband_rate=${narrowband_rate},
+        impulse_rate=${impulse_rate}, fade_rate=${fade_rate},
+        narrowband_rows=${narrowband_rows}, impulse_columns=${impulse_columns},
+        faded_rows=${faded_rows}, seed=${seed})
+
+documentation: |-
+  The power-line channel as the papers model it. It stands in for mapper, channel and detector, with cells that are on (1) or off (0).
+
+  Code: a Permutation Code variable. It gives the number of tones and the length of a word.
+  Flip rate: the chance that a cell is inverted.
+  Narrowband rate: the chance that a row is on for a word.
+  Impulse rate: the chance that a column is on.
+  Fade rate: the chance that a row loses its tones for a word.
+  Narrowband rows: tones that are on in every word.
+  Impulse columns: places that are on in every word.
+  Faded rows: tones that are lost in every word.
+  Seed: the same seed gives the same damage.
+
+  symbols: from the encoder. Erasures and symbols out of range are silent.
+  columns: one per slot, for the demapper or the soft decoder.
+
+file_format: 1

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/bch.h"
+#include "codes/mixed_radix.h"
+#include "codes/spec.h"
+
+namespace gr::permcode {
+
+//! From a message's bits to the digits that a map takes: a BCH code, or none.
+class outer_code
+{
+public:
+    //! Reads the keys n and d. Refuses a code that does not exist, naming the nearest.
+    static outer_code
+    read(spec_reader& spec, int q, int most_length, int least_digits = 1);
+
+    //! The same code without its first `digits` message digits.
+    outer_code shortened(int digits) const;
+
+    int length() const { return d_length; }
+    int message_bits() const { return d_packing.bits(); }
+    int distance() const { return d_bch ? d_bch->distance() : 1; }
+
+    std::vector<digit> encode(span<const bit> bits) const;
+    //! Mends errors and erasures. False if no codeword is within reach.
+    bool correct(span<digit> word) const;
+    //! False for a codeword that no message uses.
+    bool read_message(span<const digit> word, span<bit> bits) const;
+
+private:
+    outer_code(int q, int length, std::optional<bch> protection);
+
+    int d_radix;
+    int d_length;
+    std::optional<bch> d_bch;
+    mixed_radix d_packing;
+};
+
+} // namespace gr::permcode

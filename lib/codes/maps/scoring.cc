@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/maps/scoring.h"
+
+#include "codes/soft_cells.h"
+#include "support/bits.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::permcode {
+namespace {
+
+// In a smaller matrix, the word itself is too large a part of each line.
+constexpr int least_tones_to_judge = 8;
+
+//! The median and the upper quartile, from a few hundred cells spread over all lines.
+std::pair<float, float> usual_levels(soft_matrix matrix)
+{
+    const int per_slot = std::clamp(512 / matrix.slots, 1, matrix.tones);
+    std::vector<float> cells;
+    cells.reserve(per_slot * matrix.slots);
+    for (int slot = 0; slot < matrix.slots; ++slot)
+        for (int k = 0; k < per_slot; ++k)
+            cells.push_back(matrix(
+                (k * matrix.tones / per_slot + slot + matrix.tones / 2) % matrix.tones,
+                slot));
+    const auto median = cells.begin() + std::ptrdiff_t(cells.size() / 2);
+    const auto quartile = cells.begin() + std::ptrdiff_t(3 * cells.size() / 4);
+    std::nth_element(cells.begin(), quartile, cells.end());
+    std::nth_element(cells.begin(), median, quartile);
+    return { *median, *quartile };
+}
+
+} // namespace
+
+std::vector<float> on_off_cells(span<const symbol> symbols, int tones)
+{
+    std::vector<float> cells(symbols.size() * tones);
+    for (std::size_t slot = 0; slot < symbols.size(); ++slot)
+        if (symbols[slot] != erasure)
+            cells[slot * tones + symbols[slot]] = 1;
+    return cells;
+}
+
+std::vector<float> digit_margins(const soft_digits& digits)
+{
+    const std::size_t radix = digits.scores.size() / digits.best.size();
+    std::vector<float> margins(digits.best.size(), INFINITY);
+    for (std::size_t i = 0; i < margins.size(); ++i)
+        for (std::size_t value = 0; value < radix; ++value)
+            if (digit(value) != digits.best[i])
+                margins[i] = std::min(margins[i], 0 - digits.scores[i * radix + value]);
+    return margins;
+}
+
+void weigh_digit_bits(span<const float> log_probabilities,
+                      int radix,
+                      span<float> likelihoods)
+{
+    const std::size_t width = floor_log2(radix);
+    for (std::size_t i = 0; i < likelihoods.size() / width; ++i)
+        marginalise_bits(log_probabilities.subspan(i * radix, radix),
+                         likelihoods.subspan(i * width, width));
+}
+
+std::vector<float> with_jammed_lines_level(soft_matrix matrix)
+{
+    std::vector<float> cells(matrix.flat().begin(), matrix.flat().end());
+    const int size = matrix.tones;
+    if (size < least_tones_to_judge)
+        return cells;
+
+    // The energy of white noise passes this in one cell of 16.
+    const auto [median, quartile] = usual_levels(matrix);
+    const float loud = median + 3 * (quartile - median);
+    std::vector<int> row_counts(size);
+    for (int slot = 0; slot < size; ++slot) {
+        int count = 0;
+        for (int tone = 0; tone < size; ++tone) {
+            const int is_loud = matrix(tone, slot) > loud;
+            row_counts[tone] += is_loud;
+            count += is_loud;
+        }
+        if (2 * count > size)
+            std::fill_n(&cells[std::size_t(slot) * size], size, median);
+    }
+    for (int tone = 0; tone < size; ++tone)
+        if (2 * row_counts[tone] > size)
+            for (int slot = 0; slot < size; ++slot)
+                cells[std::size_t(slot) * size + tone] = median;
+    return cells;
+}
+
+} // namespace gr::permcode
