@@ -73,23 +73,26 @@ std::string to_ascii(string_view bytes)
     return ascii;
 }
 
+//! What a spreadsheet writes in place of a number must not pass for a comment.
+bool is_cell_error(string_view rest)
+{
+    const std::array<string_view, 7> errors = { "#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                                "#NUM!",   "#REF!", "#VALUE!" };
+    return std::any_of(errors.begin(), errors.end(), [rest](string_view error) {
+        return rest.substr(0, error.size()) == error;
+    });
+}
+
 //! Takes the first line off `rest`, and returns it without its comment.
 string_view next_line(string_view& rest)
 {
     const auto line = rest.substr(0, rest.find_first_of("\r\n"));
     const std::size_t line_end = rest.substr(line.size(), 2) == "\r\n" ? 2 : 1;
     rest.remove_prefix(std::min(rest.size(), line.size() + line_end));
-    return line.substr(0, std::min(line.find_first_of("#%"), line.find("//")));
-}
-
-//! A word with a slip of the finger must not pass for a title.
-bool is_title(string_view line)
-{
-    const auto first = std::find_if(line.begin(), line.end(),
-                                    [](char c) { return is_letter(c) || is_digit(c); });
-    const auto letters = std::count_if(line.begin(), line.end(), is_letter);
-    return first == line.end() || letters >= 3 ||
-           (is_letter(*first) && (letters == 2 || line.find('=') != npos));
+    const auto comment = std::min(line.find_first_of("#%"), line.find("//"));
+    return comment != npos && is_cell_error(line.substr(comment))
+               ? line
+               : line.substr(0, comment);
 }
 
 //! Spreadsheets and NumPy write 3 as 3.0 or 3.000e+00.
@@ -113,6 +116,20 @@ std::vector<string_view> fields_of(string_view line)
         fields.push_back(
             line.substr(start, line.find_first_of(separators, start) - start));
     return fields;
+}
+
+//! A word with a slip of the finger, or with a spoilt cell, must not pass for a title.
+bool is_title(string_view line)
+{
+    const auto fields = fields_of(line);
+    const std::size_t numbers = std::count_if(fields.begin(), fields.end(), whole_number);
+    if (2 * numbers > fields.size())
+        return false;
+    const auto first = std::find_if(line.begin(), line.end(),
+                                    [](char c) { return is_letter(c) || is_digit(c); });
+    const auto letters = std::count_if(line.begin(), line.end(), is_letter);
+    return first == line.end() || letters >= 3 ||
+           (is_letter(*first) && (letters == 2 || line.find('=') != npos));
 }
 
 class codebook_parser
@@ -182,7 +199,7 @@ private:
         for (const symbol value : word) {
             check(value >= d_base && value < d_base + length,
                   "not a permutation: symbol ", value, " is outside ", d_base, " to ",
-                  d_base + length - 1);
+                  d_base + length - 1, ", in a word of ", length, " symbols");
             d_list.symbols.push_back(symbol(value - d_base));
         }
         const auto [earlier, is_new] = d_lines.emplace(std::move(word), d_line);

@@ -24,6 +24,7 @@ def load(tmp_path):
       for name in ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"]),
     PLAIN.encode("utf-8-sig"), PLAIN.encode("utf-16"),
     "% K = 4\n// from Table I\n" + PLAIN,
+    "Table 2\nM = 4, d = 4\n" + PLAIN,
     "x1,x2,x3,x4\n,,,\n" + PLAIN,
     "0123\n1032\n2301\n3210\n",
     "\n".join(map(str, WORDS)),
@@ -43,6 +44,9 @@ def test_forms_that_are_read(load, content):
     ("1234\n1032\n", "line 2: not a permutation: symbol 0 is outside 1 to 4"),
     ("1234\r\n2143\r\n1 2 3 4\r\n", "line 3: this word is a duplicate of line 1"),
     ("l234\n2143\n3412\n", 'line 1: "l234" is not a symbol'),
+    ("a,b,c,d\nNaN,2,3,4\n" + PLAIN, 'line 2: "NaN" is not a symbol'),
+    (PLAIN + "#REF!,3,4,2\n", 'line 5: "#REF!" is not a symbol'),
+    (",2,3,4\n" + PLAIN, "line 1: .* in a word of 3 symbols"),
     ("1234\n2143\nthe end\n", 'line 3: "the" is not a symbol'),
     ("1 2 3 4\n2 1.5 4 3\n", 'line 2: "1.5" is not a symbol'),
     ("1 " * 2000, "at most 1024 symbols"),
@@ -53,7 +57,7 @@ def test_mistakes_are_named(load, content, message):
 
 
 def test_unreadable_files(tmp_path):
-    for path, message in [(tmp_path / "none", "No such file"), (tmp_path, "Is a directory")]:
+    for path, message in [(tmp_path / "none", "No such file"), (tmp_path, "a directory")]:
         with pytest.raises(ValueError, match=message):
             permcode.make_code(f"table:file={path}")
     with open(tmp_path / "huge", "wb") as file:
