@@ -27,7 +27,7 @@ public:
           d_tones_per_slot(tones_per_slot), d_length_key(pmt::intern(length_tag_key))
     {
         set_relative_rate(plan.samples_per_symbol() / tones_per_slot);
-        set_min_output_buffer(output_buffer_samples);
+        set_min_output_buffer(0, output_buffer_samples); // with no port, it logs
         set_tag_propagation_policy(TPP_DONT);
     }
 

@@ -6,7 +6,8 @@ from gnuradio import blocks, gr
 
 
 def tag(offset, key, value):
-    return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F))
+    fields = offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F
+    return gr.tag_utils.python_to_tag(fields)
 
 
 def tagged(sink, key):

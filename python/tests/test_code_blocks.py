@@ -18,7 +18,8 @@ def test_every_family_runs_through_the_blocks(spec):
     bits = random_bits(code, 5)
     sent = bits.ravel().tolist()
     hard = run_chain(sent, "bb", permcode.encoder(code), permcode.decoder(code))
-    soft = run_chain(matrix_of(code, code.encode(bits)), "fb", permcode.soft_decoder(code))
+    matrix = matrix_of(code, code.encode(bits))
+    soft = run_chain(matrix, "fb", permcode.soft_decoder(code))
     assert hard.data() == sent and soft.data() == sent
 
 
@@ -38,7 +39,8 @@ def test_packets_keep_their_tags_and_bounds(cut):
     coded = run_chain(bits, "bs", permcode.encoder(CODE), tags=tags, cut=cut)
     assert tagged(coded, "packet_len") == {0: 32, 32: 16}
     assert tagged(coded, "note") == {16: 1} and list(tagged(coded, "tx_eob")) == [31, 47]
-    back = run_chain(coded.data(), "sb", permcode.decoder(CODE), tags=coded.tags(), cut=cut)
+    back = run_chain(coded.data(), "sb", permcode.decoder(CODE), tags=coded.tags(),
+                     cut=cut)
     assert back.data() == bits[:20] + [0] * 4 + bits[20:]
     assert tagged(back, "packet_len") == {0: 24, 24: 12}
     assert tagged(back, "note") == {12: 1} and list(tagged(back, "tx_eob")) == [23, 35]
@@ -54,7 +56,7 @@ def test_a_failed_block_keeps_its_place_and_is_flagged(soft, cut):
                      "fb" if soft else "sb", decoder, cut=cut)
     assert sink.data() == BITS[:4].ravel().tolist() + [0] * 12
     outcomes = tagged(sink, "outcome")
-    assert {place: (each["ok"], each["corrected"]) for place, each in outcomes.items()} == {
+    assert {at: (each["ok"], each["corrected"]) for at, each in outcomes.items()} == {
         0: (True, 0), 12: (True, 1), 24: (True, 0), 36: (True, 0), 48: (False, 0)}
     assert (outcomes[0]["reliability"] > 0) == soft
     assert decoder.counts() == {"blocks": 5, "failed": 1, "corrected": 1, "invalid": 0}

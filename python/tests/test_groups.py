@@ -23,7 +23,8 @@ def fractions(p):
     def divide(top, bottom):
         return top * pow(bottom, -1, p) % p if bottom % p else p
     return {(*(divide(a * x + b, c * x + d) for x in range(p)), divide(a, c))
-            for a, b, c, d in itertools.product(range(p), repeat=4) if (a * d - b * c) % p}
+            for a, b, c, d in itertools.product(range(p), repeat=4)
+            if (a * d - b * c) % p}
 
 
 @pytest.mark.parametrize("spec, group", [
@@ -64,7 +65,8 @@ def test_minimum_distance(spec, distance):
     assert (np.sort(words) == np.arange(code.length)).all()
 
 
-@pytest.mark.parametrize("spec", ["cyclic:M=5", "affine:M=5", "projective:M=6", "even:M=5"])
+@pytest.mark.parametrize("spec", ["cyclic:M=5", "affine:M=5", "projective:M=6",
+                                  "even:M=5"])
 def test_every_input_within_the_radius_is_corrected(spec):
     code = permcode.make_code(spec)
     inputs = np.array(list(itertools.product(range(-1, code.length), repeat=code.length)),
@@ -79,7 +81,8 @@ def test_every_input_within_the_radius_is_corrected(spec):
 
 
 @pytest.mark.parametrize("spec", ["mathieu:M=12", "projective:M=8", "projective:M=128",
-                                  "affine:M=256", "cyclic:M=1024", "even:M=10", "even:M=64"])
+                                  "affine:M=256", "cyclic:M=1024", "even:M=10",
+                                  "even:M=64"])
 def test_errors_and_erasures_at_the_radius(spec):
     code, random = permcode.make_code(spec), np.random.default_rng(2)
     bits = random_bits(code, 100)
@@ -103,8 +106,8 @@ def test_only_the_nearest_decoder_guesses_beyond_the_radius():
     assert np.array_equal(nearest.decode(received).ok, distances[:, 0] < distances[:, 1])
 
 
-@pytest.mark.parametrize("spec", ["uncoded:M=6", "cyclic:M=5", "projective:M=8", "even:M=6",
-                                  "mathieu:M=11", "comma-free:l1=4,l2=4"])
+@pytest.mark.parametrize("spec", ["uncoded:M=6", "cyclic:M=5", "projective:M=8",
+                                  "even:M=6", "mathieu:M=11", "comma-free:l1=4,l2=4"])
 def test_soft_decoding_is_maximum_likelihood(spec):
     code = permcode.make_code(spec)
     matrices = np.random.default_rng(4).normal(size=(30, code.alphabet_size, code.length))

@@ -23,7 +23,8 @@ def test_each_fault_has_its_rate():
 
 
 def test_bursts_come_in_runs():
-    hit = permcode.impair_symbols(np.full(100_000, -1), 8, burst=0.001, burst_length=20) >= 0
+    silence = np.full(100_000, -1)
+    hit = permcode.impair_symbols(silence, 8, burst=0.001, burst_length=20) >= 0
     runs = np.diff(np.flatnonzero(np.diff(hit, prepend=False, append=False)))[::2]
     assert np.median(runs) == runs[:-1].min() == 20 and 70 < len(runs) < 130
 
@@ -42,11 +43,12 @@ def test_moves_go_both_ways_within_their_span():
 
 @pytest.mark.parametrize("cut", [None, 1, 13])
 def test_the_block_equals_the_function(cut):
-    faults = dict.fromkeys(["deletion", "insertion", "substitution", "downward", "erasure",
-                            "move", "burst"], 0.02)
-    sink = run_chain(SENT[:999], "ss", permcode.symbol_channel(8, **faults, seed=5), cut=cut)
-    assert sink.data() == permcode.impair_symbols(SENT[:999], 8, **faults, seed=5).tolist()
-    assert sink.data() != permcode.impair_symbols(SENT[:999], 8, **faults, seed=6).tolist()
+    faults = dict.fromkeys(["deletion", "insertion", "substitution", "downward",
+                            "erasure", "move", "burst"], 0.02)
+    sent = SENT[:999]
+    sink = run_chain(sent, "ss", permcode.symbol_channel(8, **faults, seed=5), cut=cut)
+    assert sink.data() == permcode.impair_symbols(sent, 8, **faults, seed=5).tolist()
+    assert sink.data() != permcode.impair_symbols(sent, 8, **faults, seed=6).tolist()
 
 
 def test_a_tag_moves_to_the_next_symbol_that_survives():

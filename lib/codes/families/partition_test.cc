@@ -6,6 +6,8 @@
 #include "testing/damage.h"
 #include "testing/messages.h"
 
+#include <gnuradio/permcode/symbol_faults.h>
+
 #include <set>
 
 namespace gr::permcode {
@@ -92,10 +94,48 @@ TEST(PartitionSync, FollowsThePapersExamples)
               printed("3142 3214 1324 1432"));
 }
 
+TEST(Partition, SomeFaultsBeyondThePromiseAreAmbiguous)
+{
+    const auto plain = make_code("partition:M=4,K=2");
+    const auto remnant = printed("13421431234");
+    EXPECT_EQ(without(plain->encode(bits_of("11000100")), 5), remnant);
+    EXPECT_EQ(without(plain->encode(bits_of("00000001")), 1), remnant);
+    EXPECT_FALSE(plain->decode(remnant).ok);
+
+    // One stream, cut in two ways.
+    const auto sync = make_code("partition-sync:M=4,K=1");
+    EXPECT_TRUE(restores(*sync, printed("1234 1423 1234 1422"), bits_of("0000000")));
+    EXPECT_TRUE(restores(*sync, printed("123 1423 1234 1423"), bits_of("0000000")));
+    EXPECT_TRUE(restores(*sync, printed("1234 1423 1234 142"), bits_of("0000000")));
+    EXPECT_TRUE(restores(*sync, printed("2123 1423 1234 1423"), bits_of("0001000")));
+}
+
+TEST(Partition, LosesAsManyBlocksAsTheFormulaSays)
+{
+    constexpr int blocks = 40'000;
+    random_source random(3);
+    for (const auto& [groups, p, expected] : { std::tuple{ 3, 0.01, 0.010933 },
+                                               { 3, 0.05, 0.189240 },
+                                               { 10, 0.02, 0.219749 } }) {
+        const auto code = make_code(text("partition:M=4,K=", groups));
+        double lost = 0;
+        for (const auto& bits : messages(*code, 4000))
+            for (int i = 0; i < blocks / 4000; ++i) {
+                const auto result = code->decode(
+                    impair_symbols(code->encode(bits), 4, { 0, 0, p }, random()));
+                lost += !result.ok || result.bits != bits;
+            }
+        EXPECT_NEAR(lost / blocks, expected, 4 * std::sqrt(expected / blocks));
+    }
+}
+
 TEST(Partition, CarriesThePapersBitsInEachWord)
 {
-    for (const auto& [n, v, w] :
-         { std::tuple{ 4, 4, 3 }, { 5, 6, 4 }, { 6, 9, 6 }, { 7, 12, 9 }, { 8, 15, 12 } }) {
+    for (const auto& [n, v, w] : { std::tuple{ 4, 4, 3 },
+                                   { 5, 6, 4 },
+                                   { 6, 9, 6 },
+                                   { 7, 12, 9 },
+                                   { 8, 15, 12 } }) {
         const auto bits = [n = n](const char* family, const char* rate) {
             return make_code(text(family, ":K=3,M=", n, ",rate=", rate))->message_bits();
         };

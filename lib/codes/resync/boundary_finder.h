@@ -35,6 +35,10 @@ public:
 std::unique_ptr<boundary_finder>
 make_drift_search(const code::sptr& code, resync_method method, bool soft, int lookahead);
 
+//! The paper's measure of how well `word` is low symbols up to `split` and then high
+//! ones, in a comma-free code of `length` symbols of which `low` are low.
+int hypothesis_score(span<const symbol> word, int split, int low, int length);
+
 //! The other methods.
 std::unique_ptr<boundary_finder> make_segment_finder(const code::sptr& code,
                                                      resync_method method);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The comma-free codes, and the guarantees of each way of finding blocks.
+#include "codes/resync/boundary_finder.h"
 #include "support/require.h"
 #include "testing/damage.h"
 #include "testing/messages.h"
@@ -58,12 +59,14 @@ std::vector<int> starts_of(const std::vector<found_block>& blocks)
 }
 
 //! Finds, decodes and encodes the blocks again. A failure gives an empty word.
-std::vector<word> repaired(const code::sptr& code, resync_method method, const word& stream)
+std::vector<word>
+repaired(const code::sptr& code, resync_method method, const word& stream)
 {
     std::vector<word> words;
     std::vector<bit> bits(code->message_bits());
     for (const found_block& block : resynchroniser(code, method).cut(stream)) {
-        const auto symbols = span<const symbol>(stream).subspan(block.start, block.length);
+        const auto symbols =
+            span<const symbol>(stream).subspan(block.start, block.length);
         words.push_back(decode_slipped(*code, symbols, bits).ok ? code->encode(bits)
                                                                 : word());
     }
@@ -120,6 +123,24 @@ TEST(CommaFree, CorrectsADeletionInEachSegmentAndDetectsDownwardSubstitutions)
         }
 }
 
+TEST(Resync, ScoresTheFourHypothesesAsThePaperDoes)
+{
+    const auto scores = [](const char* digits) {
+        const word symbols = printed(digits);
+        std::vector<int> four;
+        for (const auto& [split, size] :
+             { std::pair{ 3, 6 }, { 2, 5 }, { 3, 5 }, { 2, 4 } })
+            four.push_back(
+                hypothesis_score(span<const symbol>(symbols).first(size), split, 3, 6));
+        return four;
+    };
+    EXPECT_THAT(scores("134561"), ElementsAre(2, 5, 3, 4));
+    EXPECT_THAT(scores("123456"), ElementsAre(6, 3, 5, 2));
+    EXPECT_THAT(scores("123653"), ElementsAre(4, 3, 5, 2));
+    EXPECT_THAT(scores("312345"), ElementsAre(4, 1, 3, 0));
+    EXPECT_THAT(scores("612345"), ElementsAre(2, -1, 1, -2));
+}
+
 TEST(Resync, FollowsThePapersExampleAndItsFalseLock)
 {
     const auto code = make_code("comma-free:l1=3,l2=3");
@@ -162,7 +183,8 @@ TEST(Resync, EveryMethodSurvivesADeletionInEachSegment)
 TEST(Resync, PartitionSyncSurvivesASlipInEveryBlock)
 {
     random_source random(2);
-    for (const char* keys : { "M=4,K=1", "M=4,K=3,rate=improved", "M=4,K=8", "M=6,K=2" }) {
+    for (const char* keys :
+         { "M=4,K=1", "M=4,K=3,rate=improved", "M=4,K=8", "M=6,K=2" }) {
         const auto code = make_code(text("partition-sync:", keys));
         for (const bool lost : { true, false }) {
             std::vector<word> sent(300);
@@ -173,7 +195,8 @@ TEST(Resync, PartitionSyncSurvivesASlipInEveryBlock)
                 append(stream, lost ? without(block, place)
                                     : with_extra(block, place, random.below(4)));
             }
-            for (const auto method : { resync_method::viterbi, resync_method::candidates })
+            for (const auto method :
+                 { resync_method::viterbi, resync_method::candidates })
                 EXPECT_TRUE(repaired(code, method, stream) == sent)
                     << keys << ", lost " << lost << ", method " << int(method);
         }
@@ -198,8 +221,8 @@ TEST(Resync, AnyCuttingOfTheStreamGivesTheSameBlocks)
         std::vector<found_block> blocks;
         for (std::size_t used = 0, end = 0; end < stream.size();) {
             end = std::min(end + random.below(40), stream.size());
-            for (const auto& block : finder.cut({ stream.data() + used, end - used },
-                                                end == stream.size())) {
+            for (const auto& block :
+                 finder.cut({ stream.data() + used, end - used }, end == stream.size())) {
                 blocks.push_back(block);
                 used = block.start + block.length;
             }

@@ -7,6 +7,12 @@
 namespace gr::permcode {
 namespace {
 
+//! +1 for a low symbol, -1 for a high one, 0 for an erasure.
+int sign_of(symbol value, int low, int length)
+{
+    return 2 * (unsigned(value) < unsigned(low)) - (unsigned(value) < unsigned(length));
+}
+
 class segment_finder final : public boundary_finder
 {
 public:
@@ -36,28 +42,12 @@ public:
     }
 
 private:
-    //! +1 for a low symbol, -1 for a high one, 0 for an erasure.
-    int sign_of(symbol value) const
-    {
-        return 2 * (unsigned(value) < unsigned(d_low)) -
-               (unsigned(value) < unsigned(d_length));
-    }
-
-    int sum_of(span<const symbol> symbols) const
-    {
-        int sum = 0;
-        for (const symbol value : symbols)
-            sum += sign_of(value);
-        return sum;
-    }
-
     //! Whether the first hypothesis has its full score at `start`.
     bool is_whole(span<const symbol> symbols, int start) const
     {
         return start + d_length <= int(symbols.size()) &&
-               sum_of(symbols.subspan(start, d_low)) == d_low &&
-               sum_of(symbols.subspan(start + d_low, d_length - d_low)) ==
-                   d_low - d_length;
+               hypothesis_score(symbols.subspan(start, d_length), d_low, d_low,
+                                d_length) == d_length;
     }
 
     int offset_of_lock(span<const symbol> symbols) const
@@ -80,7 +70,7 @@ private:
             if (low + high > int(symbols.size()))
                 continue;
             const int score =
-                sum_of(symbols.first(low)) - sum_of(symbols.subspan(low, high));
+                hypothesis_score(symbols.first(low + high), low, d_low, d_length);
             if (score > best_score) {
                 best_score = score;
                 best_length = low + high;
@@ -96,9 +86,10 @@ private:
         const int size = int(symbols.size());
         bool seen_high = false;
         for (int i = 0; i < size; ++i) {
-            if (seen_high && sign_of(symbols[i]) > 0)
+            const int sign = sign_of(symbols[i], d_low, d_length);
+            if (seen_high && sign > 0)
                 return i;
-            seen_high |= sign_of(symbols[i]) < 0;
+            seen_high |= sign < 0;
         }
         return size < 2 * d_length ? size : d_length;
     }
@@ -111,6 +102,16 @@ private:
 };
 
 } // namespace
+
+int hypothesis_score(span<const symbol> word, int split, int low, int length)
+{
+    int score = 0;
+    for (const symbol value : word.first(split))
+        score += sign_of(value, low, length);
+    for (const symbol value : word.subspan(split))
+        score -= sign_of(value, low, length);
+    return score;
+}
 
 std::unique_ptr<boundary_finder> make_segment_finder(const code::sptr& code,
                                                      resync_method method)

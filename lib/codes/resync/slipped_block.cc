@@ -16,11 +16,11 @@ namespace {
  */
 template <typename Item, typename Decode>
 block_fit realign(span<const Item> received,
-                 int slots,
-                 int width,
-                 Item unknown,
-                 span<bit> bits,
-                 Decode decode)
+                  int slots,
+                  int width,
+                  Item unknown,
+                  span<bit> bits,
+                  Decode decode)
 {
     const bool lost = int(received.size()) < slots * width;
     thread_local std::vector<Item> trial;

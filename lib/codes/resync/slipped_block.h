@@ -18,8 +18,8 @@ decode_status decode_slipped(const code& code, complex_matrix matrix, span<bit> 
 //! A block that two codewords fit equally well has failed, but has their shortfall.
 struct block_fit {
     decode_status status;
-    //! The symbols repaired, or how far the block's cells are below the strongest of their
-    //! columns. Infinite if no codeword fits.
+    //! The symbols repaired, or how far the block's cells are below the strongest of
+    //! their columns. Infinite if no codeword fits.
     float shortfall = 0;
 };
 
