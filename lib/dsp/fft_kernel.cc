@@ -11,11 +11,13 @@
 #include "support/bits.h"
 
 #include <algorithm>
+#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/fft_kernel.cc"
 #include <hwy/foreach_target.h>
 
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include "dsp/transpose-inl.h"
@@ -27,12 +29,15 @@ namespace {
 
 struct fft_tables {
     int tones;
-    int length;                 //!< samples in a slot
-    int levels;                 //!< of halving
-    std::vector<sample> splits; //!< c of problem p, whose halves are 2p and 2p + 1
-    std::vector<int> leaves;    //!< where each tone's polynomial ends up, in samples
-    std::vector<sample> powers; //!< of each tone's z, over `length`
+    int length;  //!< samples in a slot
+    int levels;  //!< of halving
+    float scale; //!< from a sum to a mean
+    //! c, c^2 and c^3 for problem p, whose halves are 2p and 2p + 1.
+    std::vector<std::array<sample, 3>> turns;
+    std::vector<int> leaf_tones; //!< which tone each of the smallest problems gives
+    std::vector<sample> powers;  //!< of their z, in the order of the last pass
     aligned_vector<float> work;
+    aligned_vector<float> spare;
     aligned_vector<float> results;
 };
 
@@ -71,74 +76,138 @@ HWY_INLINE complex_vector multiply_add(const sample& factor,
              hn::MulAdd(imag, x.real, hn::MulAdd(real, x.imag, sum.imag)) };
 }
 
-template <int Size>
-HWY_INLINE void halve(complex_vector* x, const sample* splits, int problem)
+//! `low` and `high` become low + factor high, and low - factor high.
+HWY_INLINE void halve(const sample& factor, complex_vector& low, complex_vector& high)
 {
-    if constexpr (Size > 1) {
-        const floats two = hn::Set(full, 2);
-        for (int i = 0; i < Size / 2; ++i) {
-            const complex_vector sum =
-                multiply_add(splits[problem], x[Size / 2 + i], x[i]);
-            x[Size / 2 + i] = { hn::MulSub(two, x[i].real, sum.real),
-                                hn::MulSub(two, x[i].imag, sum.imag) };
-            x[i] = sum;
-        }
-        halve<Size / 2>(x, splits, 2 * problem);
-        halve<Size / 2>(x + Size / 2, splits, 2 * problem + 1);
-    }
+    const floats two = hn::Set(full, 2);
+    const complex_vector sum = multiply_add(factor, high, low);
+    high = { hn::MulSub(two, low.real, sum.real), hn::MulSub(two, low.imag, sum.imag) };
+    low = sum;
 }
 
-//! Splits each problem of a level into `Radix`, in registers.
+//! Halves `Radix` parts until each stands alone. `turns` are the powers of c from 1 up.
 template <int Radix>
-void split_level(const fft_tables& tables, int level, float* HWY_RESTRICT work)
+HWY_INLINE void split(complex_vector* x, const sample* turns)
 {
-    const sample* HWY_RESTRICT splits = tables.splits.data();
-    const std::ptrdiff_t stride = (tables.length >> level) / Radix * step;
-    for (int problem = 1 << level; problem < 2 << level;
-         ++problem, work += Radix * stride)
-        for (float* at = work; at < work + stride; at += step) {
-            complex_vector x[Radix];
-            for (int i = 0; i < Radix; ++i)
-                x[i] = load(at + i * stride);
-            halve<Radix>(x, splits, problem);
-            for (int i = 0; i < Radix; ++i)
-                store(x[i], at + i * stride);
-        }
-}
-
-void split_all(const fft_tables& tables, float* work)
-{
-    for (int level = 0; level < tables.levels;) {
-        const int left = tables.levels - level;
-        if (lanes == 16 && left >= 3 && left != 4) { // others have too few registers
-            split_level<8>(tables, level, work);
-            level += 3;
-        } else if (left >= 2) {
-            split_level<4>(tables, level, work);
-            level += 2;
-        } else {
-            split_level<2>(tables, level++, work);
-        }
+    if constexpr (Radix == 2) {
+        halve(turns[0], x[0], x[1]);
+    } else if constexpr (Radix == 4) {
+        // In this order a third of the steps are additions, which have their own units.
+        const floats real = hn::Set(full, turns[0].real());
+        const floats imag = hn::Set(full, turns[0].imag());
+        x[1] = { hn::NegMulAdd(imag, x[1].imag, real * x[1].real),
+                 hn::MulAdd(imag, x[1].real, real * x[1].imag) };
+        halve(turns[1], x[0], x[2]);
+        halve(turns[2], x[1], x[3]);
+        const complex_vector a = x[0], b = x[1], c = x[2], d = x[3];
+        x[0] = { a.real + b.real, a.imag + b.imag };
+        x[1] = { a.real - b.real, a.imag - b.imag };
+        x[2] = { c.real + d.imag, c.imag - d.real };
+        x[3] = { c.real - d.imag, c.imag + d.real };
     }
 }
 
-void sum_leaves(const fft_tables& tables,
-                const float* work,
-                bool energies,
-                float* HWY_RESTRICT results)
+//! Slots that fill the lanes.
+struct batch {
+    const float* samples;
+    bool energies;
+};
+
+//! Sample `at` of each slot and the next, from each of `Radix` equal parts of the slots.
+template <int Radix>
+HWY_INLINE void load_pairs(const float* samples,
+                           std::ptrdiff_t stride,
+                           std::ptrdiff_t at,
+                           complex_vector (&x)[2][Radix])
 {
-    const int terms = tables.length >> tables.levels;
+    const std::ptrdiff_t width = 2 * Radix * stride;
+#pragma GCC unroll 4
+    for (int i = 0; i < Radix; ++i) {
+        floats v[4];
+        load_columns(samples + 2 * (at + i * stride), width, v);
+        x[0][i] = { v[0], v[1] };
+        x[1][i] = { v[2], v[3] };
+    }
+    // The processor cannot foresee so many streams. Fetch as much of the next batch.
+    const float* ahead = samples + lanes * (width + 2 * at * Radix);
+    for (int line = 0; line < 4 * Radix * lanes; line += 16)
+        hwy::Prefetch(ahead + line);
+}
+
+//! Splits each problem of a level into `Radix`, in registers. Loads and stores cost as
+//! much as the arithmetic, so the first pass also transposes the samples, and the last
+//! also sums the leaves.
+template <int Radix, bool First, bool Last>
+HWY_INLINE void pass(fft_tables& tables, int level, batch input)
+{
+    constexpr int together = First ? 2 : 1;
+    const std::ptrdiff_t stride = unsigned(tables.length >> level) / Radix;
+    const auto* all_turns = tables.turns.data();
     const sample* powers = tables.powers.data();
-    for (const int leaf : tables.leaves) {
-        complex_vector sum{ hn::Zero(full), hn::Zero(full) };
-        for (int i = 0; i < terms; ++i)
-            sum = multiply_add(*powers++, load(work + (leaf + i) * step), sum);
-        if (energies)
-            hn::Store(hn::MulAdd(sum.real, sum.real, sum.imag * sum.imag), full, results);
-        else
-            store(sum, results);
-        results += energies ? lanes : step;
+    const int* tones = tables.leaf_tones.data();
+    const floats scale =
+        hn::Set(full, input.energies ? tables.scale * tables.scale : tables.scale);
+    float* work = tables.work.data();
+    float* results = tables.results.data();
+
+    for (int problem = 1 << level; problem < 2 << level; ++problem) {
+        const std::array<sample, 3> turns = all_turns[problem];
+        complex_vector sums[Radix];
+        const auto split_at = [&](std::ptrdiff_t at, bool opening)
+            __attribute__((always_inline))
+        {
+            complex_vector x[2][Radix];
+            if constexpr (First)
+                load_pairs<Radix>(input.samples, stride, at, x);
+            for (int i = 0; !First && i < Radix; ++i)
+                x[0][i] = load(work + (at + i * stride) * step);
+#pragma GCC unroll 2
+            for (int next = 0; next < together; ++next) {
+                split<Radix>(x[next], turns.data());
+                for (int i = 0; i < Radix; ++i)
+                    if (!Last)
+                        store(x[next][i], work + (at + next + i * stride) * step);
+                    else if (opening && next == 0)
+                        sums[i] = x[next][i];
+                    else
+                        sums[i] = multiply_add(*powers++, x[next][i], sums[i]);
+            }
+        };
+        if (Last)
+            split_at(0, true);
+        for (std::ptrdiff_t at = Last ? together : 0; at < stride; at += together)
+            split_at(at, false);
+        work += Radix * stride * step;
+
+#pragma GCC unroll 4
+        for (int i = 0; i < (Last ? Radix : 0); ++i, ++tones) {
+            const auto [real, imag] = sums[i];
+            if (input.energies)
+                hn::Store(hn::MulAdd(real, real, imag * imag) * scale, full,
+                          results + *tones * lanes);
+            else
+                store({ real * scale, imag * scale }, results + *tones * step);
+        }
     }
+}
+
+HWY_INLINE void all_passes(fft_tables& tables, batch input)
+{
+    if (tables.levels == 2 && tables.length % 8 == 0)
+        return pass<4, true, true>(tables, 0, input);
+    int level = 0;
+    if (tables.levels > 2) {
+        pass<4, true, false>(tables, 0, input);
+        level = 2;
+    } else {
+        pass<1, true, false>(tables, 0, input);
+    }
+    for (; level + 2 < tables.levels; level += 2)
+        pass<4, false, false>(tables, level, input);
+    if (level + 2 == tables.levels)
+        pass<4, false, true>(tables, level, input);
+    else
+        pass<2, false, true>(tables, level, input);
 }
 
 void transform(
@@ -147,11 +216,17 @@ void transform(
     const int in_width = 2 * tables.length;
     const int out_width = (energies ? 1 : 2) * tables.tones;
     for (std::size_t done = 0; done < slots; done += lanes) {
-        const int rows = int(std::min<std::size_t>(lanes, slots - done));
-        rows_to_lanes(in + done * in_width, rows, in_width, tables.work.data());
-        split_all(tables, tables.work.data());
-        sum_leaves(tables, tables.work.data(), energies, tables.results.data());
-        lanes_to_rows(tables.results.data(), rows, out_width, out + done * out_width);
+        const float* from = in + done * in_width;
+        float* to = out + done * out_width;
+        // The last few slots go through a buffer that fills every lane.
+        const std::size_t left = slots - done;
+        float* spare = left < lanes ? tables.spare.data() : nullptr;
+        if (spare)
+            std::copy_n(from, left * in_width, spare);
+        all_passes(tables, { spare ? spare : from, energies });
+        lanes_to_rows(tables.results.data(), out_width, spare ? spare : to);
+        if (spare)
+            std::copy_n(spare, left * out_width, to);
     }
 }
 
@@ -177,24 +252,29 @@ class fft_kernel final : public tone_kernel
 {
 public:
     fft_kernel(const tone_plan& plan, int length, int levels)
-        : d_tables{ plan.tones, length, levels }
+        : d_tables{ plan.tones, length, levels, 1 / float(length) }
     {
         const auto power = [&](int tone, int exponent) {
             return sample(phasor(-plan.frequency(tone) / plan.sample_rate * exponent));
         };
-        d_tables.splits.resize(1); // problems count from 1
-        for (int level = 0; level < levels; ++level)
+        d_tables.turns.resize(1 << levels); // problems count from 1
+        for (int level = 0; level < levels; level += 2) {
+            const int part = length >> std::min(level + 2, levels);
             for (int i = 0; i < 1 << level; ++i)
-                d_tables.splits.push_back(
-                    power(reverse_bits(i, level), length >> (level + 1)));
-        const int terms = length >> levels;
-        for (int tone = 0; tone < plan.tones; ++tone) {
-            d_tables.leaves.push_back(reverse_bits(tone, levels) * terms);
-            for (int i = 0; i < terms; ++i)
-                d_tables.powers.push_back(power(tone, i) / float(length));
+                for (int k = 0; k < 3; ++k)
+                    d_tables.turns[(1 << level) + i][k] =
+                        power(reverse_bits(i, level), (k + 1) * part);
         }
+        for (int leaf = 0; leaf < 1 << levels; ++leaf)
+            d_tables.leaf_tones.push_back(reverse_bits(leaf, levels));
+        const int last_radix = levels % 2 == 0 ? 4 : 2;
+        for (int first = 0; first < 1 << levels; first += last_radix)
+            for (int term = 1; term < length >> levels; ++term)
+                for (int leaf = first; leaf < first + last_radix; ++leaf)
+                    d_tables.powers.push_back(power(d_tables.leaf_tones[leaf], term));
         d_tables.work.resize(2 * length * max_lanes);
-        d_tables.results.resize(2 * plan.tones * max_lanes);
+        d_tables.spare.resize(2 * length * max_lanes);
+        d_tables.results.resize((2 << levels) * max_lanes);
     }
 
     void cells(const sample* samples,

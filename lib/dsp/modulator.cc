@@ -12,58 +12,68 @@
 #define HWY_TARGET_INCLUDE "dsp/modulator.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
-
-#ifndef PERMCODE_STRETCHES // this file is read once for each target
-#define PERMCODE_STRETCHES
-namespace gr::permcode {
-namespace {
-
-struct stretches {
-    static constexpr int capacity = 64;
-    alignas(64) std::array<std::int32_t, capacity> phase{}; //!< in 2^-32 cycles
-    std::array<std::uint32_t, capacity> row;                //!< floats into the table
-    std::array<std::uint32_t, capacity> position;           //!< samples into the output
-    int count = 0;
-};
-
-} // namespace
-} // namespace gr::permcode
-#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::permcode::HWY_NAMESPACE {
 namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
-//! Writes a whole row for each stretch; the next stretch covers what is too much.
-void render(const stretches& batch, const float* table, int row_floats, float* out)
-{
-    const hn::ScalableTag<float> d;
-    const hn::RebindToSigned<decltype(d)> integers;
-    constexpr int lanes = hn::MaxLanes(d);
+constexpr hn::ScalableTag<float> full;
+constexpr int lanes = hn::MaxLanes(full);
 
-    alignas(64) float cosine[stretches::capacity];
-    alignas(64) float sine[stretches::capacity];
-    const int count = batch.count;
-    for (int i = 0; i < count; i += lanes) {
-        const auto angle = hn::ConvertTo(d, hn::Load(integers, &batch.phase[i])) *
-                           hn::Set(d, float(2 * M_PI * 0x1p-32));
-        hn::Store(hn::Cos(d, angle), d, cosine + i);
-        hn::Store(hn::Sin(d, angle), d, sine + i);
-    }
-    for (int i = 0; i < count; ++i) {
-        const float* row = table + batch.row[i];
-        float* target = out + 2 * std::size_t(batch.position[i]);
-        const auto real = hn::Set(d, cosine[i]);
-        const auto imag = hn::Set(d, sine[i]);
-        int j = 0;
-        do {
-            const auto turned = imag * hn::Load(d, row + row_floats + j);
-            hn::StoreU(hn::MulAdd(real, hn::Load(d, row + j), turned), d, target + j);
-        } while ((j += lanes) < row_floats);
-    }
+//! By the Taylor series of half the angle, which needs no reduction of range.
+HWY_INLINE void store_phasors(const std::uint32_t* phases, float* cosines, float* sines)
+{
+    const auto fixed = hn::Load(hn::ScalableTag<std::uint32_t>(), phases);
+    const auto half =
+        hn::ConvertTo(full, hn::BitCast(hn::ScalableTag<std::int32_t>(), fixed)) *
+        hn::Set(full, float(M_PI * 0x1p-32));
+    const auto square = half * half;
+    const auto series = [&](std::initializer_list<float> factors) HWY_ATTR {
+        auto sum = hn::Set(full, *factors.begin());
+        for (std::size_t i = 1; i < factors.size(); ++i)
+            sum = hn::MulAdd(sum, square, hn::Set(full, factors.begin()[i]));
+        return sum;
+    };
+    const auto sine = half * series({ -1 / 39916800.F, 1 / 362880.F, -1 / 5040.F,
+                                      1 / 120.F, -1 / 6.F, 1 });
+    const auto cosine = series({ 1 / 479001600.F, -1 / 3628800.F, 1 / 40320.F, -1 / 720.F,
+                                 1 / 24.F, -1 / 2.F, 1 });
+    hn::Store(hn::MulSub(cosine, cosine, sine * sine), full, cosines);
+    hn::Store((sine + sine) * cosine, full, sines);
+}
+
+//! Writes a whole row for each stretch; the next stretch covers what is too much.
+void render(const modulator::stretches& batch,
+            int count,
+            const float* table,
+            int row_floats,
+            float* out)
+{
+    alignas(64) float cosine[modulator::stretches::capacity];
+    alignas(64) float sine[modulator::stretches::capacity];
+    for (int i = 0; i < count; i += lanes)
+        store_phasors(&batch.phase[i], cosine + i, sine + i);
+
+    const auto write_rows = [&](std::size_t width) HWY_ATTR {
+#pragma GCC unroll 2
+        for (int i = 0; i < count; ++i) {
+            const float* row = table + 2 * width * batch.row[i];
+            float* target = out + 2 * std::size_t(batch.position[i]);
+            const auto real = hn::Set(full, cosine[i]);
+            const auto imag = hn::Set(full, sine[i]);
+            for (std::size_t j = 0; j < width; j += lanes) {
+                const auto turned = imag * hn::Load(full, row + width + j);
+                hn::StoreU(hn::MulAdd(real, hn::Load(full, row + j), turned), full,
+                           target + j);
+            }
+        }
+    };
+    if (row_floats == max_lanes) // the shortest rows, which a constant spares their loop
+        write_rows(max_lanes);
+    else
+        write_rows(row_floats);
 }
 
 } // namespace
@@ -78,12 +88,10 @@ HWY_EXPORT(render);
 
 constexpr int longest_row = 256;
 
-//! The phase of a slot's first sample, which lags the slot's exact start.
-std::int32_t
-first_phase(std::uint64_t slot_phase, std::int64_t per_sample, const slot_clock& clock)
+//! What a tone gains from a slot's exact start to its first sample.
+std::uint32_t lag_phase(std::int64_t per_sample, const slot_clock& clock)
 {
-    return std::int32_t((slot_phase + std::uint64_t(per_sample) * clock.fixed_lag()) >>
-                        32);
+    return std::uint32_t(std::uint64_t(per_sample) * clock.fixed_lag() >> 32);
 }
 
 double checked_period(const tone_plan& plan)
@@ -103,8 +111,8 @@ modulator::modulator(const tone_plan& plan, int tones_per_slot)
             "tones_per_slot must be 1 or 2, not ", tones_per_slot);
     for (int k = 0; k < plan.tones; ++k) {
         const double frequency = plan.frequency(k) / plan.sample_rate;
-        d_tones.push_back({ fixed_phase(plan.frequency(k) / plan.baud),
-                            std::llround(frequency * 0x1p32), frequency });
+        d_slot_turns.push_back(fixed_phase(plan.frequency(k) / plan.baud));
+        d_tones.push_back({ std::llround(frequency * 0x1p32), frequency });
         sample* row = &d_rows[2 * d_row_samples * k];
         for (int i = 0; i < d_row_samples; ++i) {
             row[i] = sample(phasor(frequency * i));
@@ -112,6 +120,9 @@ modulator::modulator(const tone_plan& plan, int tones_per_slot)
         }
     }
     d_tones.push_back(d_tones.front());
+    d_slot_turns.push_back(d_slot_turns.front());
+    for (int i = 0; i < stretches::capacity; ++i) // for good, if slots are whole samples
+        d_batch.position[i] = std::uint32_t(i) * d_clock.shortest();
 }
 
 std::size_t modulator::samples_for(std::size_t slots) const
@@ -164,38 +175,46 @@ modulator::progress modulator::write_short_slots(span<const symbol> symbols,
         samples.size() >= std::size_t(stretches::capacity * d_row_samples)
             ? stretches::capacity
             : samples.size() / d_row_samples;
-    stretches batch;
-    batch.count = int(std::min(symbols.size(), room));
+    const int count = int(std::min(symbols.size(), room));
+    const auto silence = std::uint16_t(d_tones.size() - 1);
+    for (int i = 0; i < count; ++i)
+        d_batch.row[i] = std::min(std::uint16_t(symbols[i]), silence);
 
-    slot_clock clock = d_clock; // copies that can stay in registers
+    const std::uint64_t* turns = d_slot_turns.data();
     std::uint64_t phase = d_phases[0];
-    for (int i = 0; i < batch.count; ++i, clock.advance()) {
-        const unsigned row = row_of(symbols[i]);
-        batch.phase[i] = first_phase(phase, d_tones[row].per_sample, clock);
-        batch.row[i] = row * 4 * d_row_samples;
-        batch.position[i] = clock.position() - d_clock.position();
-        phase += d_tones[row].per_slot;
+#pragma GCC unroll 4
+    for (int i = 0; i < count; ++i) {
+        d_batch.phase[i] = std::uint32_t(phase >> 32);
+        phase += turns[d_batch.row[i]];
     }
-    HWY_DYNAMIC_DISPATCH(render)
-    (batch, as_floats(d_rows.data()), 2 * d_row_samples, as_floats(samples.data()));
-
-    const std::size_t written = clock.position() - d_clock.position();
-    d_clock = clock;
     d_phases[0] = phase;
-    return { std::size_t(batch.count), written };
+
+    slot_clock clock = d_clock; // a copy that can stay in registers
+    const std::int64_t first = clock.position();
+    if (clock.shortest() == clock.longest()) {
+        clock.advance(count);
+    } else {
+        for (int i = 0; i < count; ++i, clock.advance()) {
+            d_batch.phase[i] += lag_phase(d_tones[d_batch.row[i]].per_sample, clock);
+            d_batch.position[i] = clock.position() - first;
+        }
+    }
+    d_clock = clock;
+
+    HWY_DYNAMIC_DISPATCH(render)
+    (d_batch, count, as_floats(d_rows.data()), 2 * d_row_samples,
+     as_floats(samples.data()));
+    return { std::size_t(count), std::size_t(clock.position() - first) };
 }
 
 void modulator::render_piece(unsigned row, std::uint64_t slot_phase, int offset)
 {
-    stretches batch;
-    batch.count = 1;
-    batch.phase[0] =
-        first_phase(slot_phase + fixed_phase(d_tones[row].frequency * offset),
-                    d_tones[row].per_sample, d_clock);
-    batch.row[0] = row * 4 * d_row_samples;
-    batch.position[0] = 0;
+    d_batch.phase[0] =
+        std::uint32_t((slot_phase + fixed_phase(d_tones[row].frequency * offset)) >> 32) +
+        lag_phase(d_tones[row].per_sample, d_clock);
+    d_batch.row[0] = row;
     HWY_DYNAMIC_DISPATCH(render)
-    (batch, as_floats(d_rows.data()), 2 * d_row_samples, as_floats(d_piece.data()));
+    (d_batch, 1, as_floats(d_rows.data()), 2 * d_row_samples, as_floats(d_piece.data()));
 }
 
 modulator::progress modulator::write_piece(span<const symbol> symbols,
@@ -219,7 +238,7 @@ modulator::progress modulator::write_piece(span<const symbol> symbols,
     if (d_written < d_clock.length())
         return { 0, count };
     for (int i = 0; i < d_tones_per_slot; ++i)
-        d_phases[i] += d_tones[row_of(symbols[i])].per_slot;
+        d_phases[i] += d_slot_turns[row_of(symbols[i])];
     d_clock.advance();
     d_written = 0;
     return { std::size_t(d_tones_per_slot), count };

@@ -25,6 +25,14 @@ public:
         std::size_t samples = 0;
     };
 
+    //! The kernel's work: rows of the table, each turned by a phase and put in its place.
+    struct stretches {
+        static constexpr int capacity = 128;
+        alignas(64) std::array<std::uint32_t, capacity> phase{}; //!< in 2^-32 cycles
+        std::array<std::uint16_t, capacity> row{};
+        std::array<std::uint32_t, capacity> position{}; //!< samples into the output
+    };
+
     explicit modulator(const tone_plan& plan, int tones_per_slot = 1);
 
     //! The samples that the first `slots` slots after a reset take.
@@ -46,7 +54,6 @@ public:
 
 private:
     struct tone {
-        std::uint64_t per_slot;  //!< phase gained, in 2^-64 cycles
         std::int64_t per_sample; //!< in 2^-32 cycles, signed
         double frequency;        //!< cycles per sample
     };
@@ -56,11 +63,13 @@ private:
     void render_piece(unsigned row, std::uint64_t slot_phase, int offset);
     unsigned row_of(symbol value) const;
 
+    stretches d_batch;
     slot_clock d_origin;
     slot_clock d_clock;
     int d_tones_per_slot;
     int d_row_samples;
-    std::vector<tone> d_tones;     //!< and last, silence
+    std::vector<tone> d_tones;               //!< and last, silence
+    std::vector<std::uint64_t> d_slot_turns; //!< of each of those, in 2^-64 cycles
     aligned_vector<sample> d_rows; //!< the start of each tone, then the same times i
     aligned_vector<sample> d_piece;
     std::array<std::uint64_t, 2> d_phases{}; //!< at the slot's exact start

@@ -22,17 +22,21 @@ using floats = hn::Vec<hn::ScalableTag<float>>;
 
 #if HWY_TARGET == HWY_SCALAR
 
-inline void rows_to_lanes(const float* matrix, int /*rows*/, int width, float* vectors)
+inline void load_columns(const float* matrix, std::ptrdiff_t /*width*/, floats* columns)
 {
-    std::copy_n(matrix, width, vectors);
+    for (int i = 0; i < 4; ++i)
+        columns[i] = hn::LoadU(full, matrix + i);
 }
 
-inline void lanes_to_rows(const float* vectors, int /*rows*/, int width, float* matrix)
+inline void lanes_to_rows(const float* vectors, int width, float* matrix)
 {
     std::copy_n(vectors, width, matrix);
 }
 
 #else
+
+// Lane 4 b + i, which lies in block b, holds row i `blocks` + b.
+constexpr int blocks = lanes / 4;
 
 //! Transposes the 4 x 4 matrix in each 128-bit block of four vectors.
 HWY_INLINE void transpose_blocks(floats* v)
@@ -46,51 +50,46 @@ HWY_INLINE void transpose_blocks(floats* v)
     }
 }
 
-//! Four floats from every fourth row, from `row` on. Rows that are missing repeat row 0.
+//! Four floats from each of as many rows as `d` has blocks.
 template <typename Tag>
-HWY_INLINE auto
-load_blocks(Tag d, const float* matrix, int row, int rows, std::ptrdiff_t width)
+HWY_INLINE auto load_blocks(Tag d, const float* rows, std::ptrdiff_t width)
 {
     if constexpr (hn::MaxLanes(Tag()) == 4) {
-        return hn::LoadU(d, matrix + (row < rows ? row : 0) * width);
+        return hn::LoadU(d, rows);
     } else {
         const hn::Half<Tag> half;
         return hn::Combine(
-            d, load_blocks(half, matrix, row + hn::MaxLanes(half), rows, width),
-            load_blocks(half, matrix, row, rows, width));
+            d, load_blocks(half, rows + hn::MaxLanes(half) / 4 * width, width),
+            load_blocks(half, rows, width));
     }
 }
 
 template <typename Tag>
-HWY_INLINE void store_blocks(
-    hn::Vec<Tag> v, Tag d, float* matrix, int row, int rows, std::ptrdiff_t width)
+HWY_INLINE void store_blocks(hn::Vec<Tag> v, Tag d, float* rows, std::ptrdiff_t width)
 {
     if constexpr (hn::MaxLanes(Tag()) == 4) {
-        if (row < rows)
-            hn::StoreU(v, d, matrix + row * width);
+        hn::StoreU(v, d, rows);
     } else {
         const hn::Half<Tag> half;
-        store_blocks(hn::LowerHalf(half, v), half, matrix, row, rows, width);
-        store_blocks(hn::UpperHalf(half, v), half, matrix, row + hn::MaxLanes(half), rows,
+        store_blocks(hn::LowerHalf(half, v), half, rows, width);
+        store_blocks(hn::UpperHalf(half, v), half, rows + hn::MaxLanes(half) / 4 * width,
                      width);
     }
 }
 
-//! Makes a vector of each column. `rows` <= `lanes`, and `width` is a multiple of 4.
-HWY_INLINE void rows_to_lanes(const float* matrix, int rows, int width, float* vectors)
+//! The first four columns of a matrix of `lanes` rows.
+HWY_INLINE void load_columns(const float* matrix, std::ptrdiff_t width, floats* columns)
 {
-    for (int column = 0; column < width; column += 4) {
-        floats v[4];
-        for (int i = 0; i < 4; ++i)
-            v[i] = load_blocks(full, matrix + column, i, rows, width);
-        transpose_blocks(v);
-        for (int i = 0; i < 4; ++i)
-            hn::Store(v[i], full, vectors + (column + i) * lanes);
+    for (int i = 0; i < 4; ++i, matrix += blocks * width) {
+        // Hides the pattern, or GCC keeps a pointer to every row, on the stack.
+        asm("" : "+r"(matrix));
+        columns[i] = load_blocks(full, matrix, width);
     }
+    transpose_blocks(columns);
 }
 
-//! The reverse, for any width.
-HWY_INLINE void lanes_to_rows(const float* vectors, int rows, int width, float* matrix)
+//! Stores `width` columns as a matrix of `lanes` rows.
+HWY_INLINE void lanes_to_rows(const float* vectors, int width, float* matrix)
 {
     int column = 0;
     for (; column + 4 <= width; column += 4) {
@@ -99,11 +98,15 @@ HWY_INLINE void lanes_to_rows(const float* vectors, int rows, int width, float* 
             v[i] = hn::Load(full, vectors + (column + i) * lanes);
         transpose_blocks(v);
         for (int i = 0; i < 4; ++i)
-            store_blocks(v[i], full, matrix + column, i, rows, width);
+            if (width == 4)
+                hn::StoreU(v[i], full, matrix + i * lanes);
+            else
+                store_blocks(v[i], full, matrix + i * blocks * width + column, width);
     }
     for (; column < width; ++column)
-        for (int row = 0; row < rows; ++row)
-            matrix[row * width + column] = vectors[column * lanes + row];
+        for (int lane = 0; lane < lanes; ++lane)
+            matrix[(lane % 4 * blocks + lane / 4) * width + column] =
+                vectors[column * lanes + lane];
 }
 
 #endif
