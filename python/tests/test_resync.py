@@ -49,6 +49,17 @@ def test_a_lone_slip_costs_a_group_code_under_a_word(gained, soft):
     assert measure.words_lost_per_slip(PROJECTIVE, gained, soft, 100) <= 1
 
 
+@pytest.mark.parametrize("spec", ["swap-dual:n=31,d=7", "shift:q=3,n=26,d=5",
+                                  "partition-sync:M=4,K=3", "ulam-recursive:M=64,t=2"])
+def test_long_blocks_are_found_in_noisy_columns(spec):
+    code = permcode.make_code(spec)
+    bits = random_bits(code, 20)
+    cells = np.delete(matrix_of(code, code.encode(bits)), [100, 400], axis=1)
+    noise = np.random.default_rng(2).normal(size=cells.shape)
+    result = permcode.decode_stream(code, (cells + 0.15 * noise) ** 2)
+    assert np.array_equal(result.bits, bits)
+
+
 def test_a_word_that_a_slip_leaves_ambiguous_is_flagged_not_guessed():
     bits = random_bits(PROJECTIVE, 2000)
     result = permcode.decode_stream(

@@ -56,6 +56,21 @@ block_fit realign(span<const Item> received,
     return best;
 }
 
+//! How far a slot's one or two tones fall below as many of its strongest cells.
+float shortfall_of(span<const float> column, span<const symbol> tones)
+{
+    float first = -HUGE_VALF;
+    float second = -HUGE_VALF;
+    for (const float cell : column) {
+        second = std::max(second, cell > first ? first : cell);
+        first = std::max(first, cell);
+    }
+    float gap = first - column[tones[0]];
+    if (tones.size() > 1 && tones[1] != tones[0])
+        gap += second - column[tones[1]];
+    return gap > 0 ? gap : 0; // NaN is unknown, and costs nothing
+}
+
 block_fit fit_whole(const code& code, soft_matrix matrix, span<bit> bits)
 {
     block_fit fit = { code.decode_soft(matrix, bits) };
@@ -64,15 +79,10 @@ block_fit fit_whole(const code& code, soft_matrix matrix, span<bit> bits)
     thread_local std::vector<symbol> symbols;
     symbols.resize(code.block_symbols());
     code.encode(bits, symbols);
-    const symbol* next = symbols.data();
-    for (int slot = 0; slot < matrix.slots; ++slot) {
-        const float* column = matrix.column(slot);
-        const float top = *std::max_element(column, column + matrix.tones);
-        for (int i = 0; i < code.tones_per_slot(); ++i) {
-            const float gap = top - column[*next++];
-            fit.shortfall += gap > 0 ? gap : 0; // NaN is unknown, and costs nothing
-        }
-    }
+    const int width = code.tones_per_slot();
+    for (int slot = 0; slot < matrix.slots; ++slot)
+        fit.shortfall += shortfall_of(matrix.columns(slot, 1).flat(),
+                                      { &symbols[slot * width], std::size_t(width) });
     return fit;
 }
 
