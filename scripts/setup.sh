@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 build=${PERMCODE_BUILD_DIR:-$root/build}
+cmake_arguments=()
 
 # install_packages GROUP...: what is missing of those groups of scripts/packages.txt.
 install_packages() {
@@ -32,7 +33,8 @@ enable() {
     done
     [ ${#flags[@]} -gt 0 ] || [ ! -f "$build/build.ninja" ] || return 0
     ! command -v ccache >/dev/null || flags+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-    locked cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING -Wno-dev "${flags[@]}" >&2
+    locked cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING -Wno-dev \
+        "${cmake_arguments[@]}" "${flags[@]}" >&2
 }
 
 # build_targets [TARGET...]: silent when nothing is stale.
@@ -45,6 +47,15 @@ build_targets() {
 locked() {
     mkdir -p "$build"
     flock "$build/.lock" "$@" </dev/null
+}
+
+# use_sanitizers NAME LIST: switches to a build tree of the algorithms under clang's checks.
+use_sanitizers() {
+    install_packages run test sanitize
+    build=$build/$1
+    cmake_arguments=(-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DENABLE_PYTHON=OFF
+        "-DSANITIZERS=$2")
+    enable ENABLE_TESTING
 }
 
 use_build() {
