@@ -10,6 +10,7 @@ import importlib
 import os
 import signal
 import sys
+from types import ModuleType
 from typing import Optional, Sequence
 
 SUCCESS, INCOMPLETE, BAD_USAGE = 0, 1, 2
@@ -27,6 +28,10 @@ COMMANDS = {
 }
 
 
+def load(command: str) -> ModuleType:
+    return importlib.import_module("." + command.replace("-", "_"), __package__)
+
+
 def make_parser(chosen: Optional[str]) -> argparse.ArgumentParser:
     """Only the chosen command is imported, which keeps the start quick."""
     parser = argparse.ArgumentParser(
@@ -37,7 +42,7 @@ def make_parser(chosen: Optional[str]) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary,
                                       allow_abbrev=False)
         if name == chosen:
-            module = importlib.import_module("." + name.replace("-", "_"), __package__)
+            module = load(name)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
