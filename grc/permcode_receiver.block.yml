@@ -14,7 +14,7 @@ parameters:
   dtype: real
   default: '100'
 - id: center
-  label: Centre (Hz)
+  label: Center (Hz)
   dtype: real
   default: '0'
 - id: code
@@ -58,7 +58,7 @@ documentation: |-
 
   Sample rate: need not be a multiple of the baud.
   Baud: symbols per second.
-  Centre: the middle of the tones.
+  Center: the middle of the tones.
   Code: None, or the transmitter's code if it was given one. Profiles are recognised.
   Search: how far to each side of the centre to look.
 

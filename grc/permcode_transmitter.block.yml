@@ -14,7 +14,7 @@ parameters:
   dtype: real
   default: '100'
 - id: center
-  label: Centre (Hz)
+  label: Center (Hz)
   dtype: real
   default: '0'
 - id: profile
@@ -74,7 +74,7 @@ documentation: |-
 
   Sample rate: need not be a multiple of the baud.
   Baud: symbols per second, and Hz between tones. The profiles use 8 tones.
-  Centre: the middle of the tones.
+  Center: the middle of the tones.
   Profile: Robust needs the least power, Fast the least time. Power line is the robust frame, usually sent at 2400 baud around 60 kHz.
   Code: None, or a Permutation Code variable that replaces the profile's code. The receiver needs it too.
   Gap: silence at the end of each burst, counted in its length.

@@ -44,6 +44,20 @@ def cli(tmp_path):
 
 
 @pytest.fixture
+def run(tmp_path, monkeypatch, capfdbinary):
+    """Like `cli`, but in this process, which is quicker. Returns stdout and stderr."""
+    from gnuradio.permcode.cli.main import main
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        result = main(list(map(str, arguments)))
+        out, err = capfdbinary.readouterr()
+        assert result == status, err
+        return out, err.decode()
+    return run
+
+
+@pytest.fixture
 def usrp(tmp_path, monkeypatch):
     """Makes addresses of the simulated USRP. No test may open any other type."""
     build = Path(os.environ.get("PERMCODE_BUILD_DIR", ROOT / "build"))

@@ -5,6 +5,8 @@ import csv
 import io
 import json
 import os
+import signal
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +56,17 @@ def test_link_test_loops_through_one_radio(cli, usrp):
     assert all(abs(float(row["frequency_offset"]) + 700) < 50 for row in rows)
 
 
+def test_ctrl_c_ends_listening_and_keeps_what_had_arrived(cli, usrp, tmp_path):
+    flags = "--packets", "lines", "--device", usrp(), *ON_AIR
+    cli("send", "-", *flags, stdin=b"heard\n")
+    with subprocess.Popen(["permcode", "receive", *flags, "-o", "out", "--json"],
+                          cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        assert json.loads(process.stdout.readline())["outcome"] == "delivered"
+        process.send_signal(signal.SIGINT)
+    assert process.returncode == 128 + signal.SIGINT
+    assert (tmp_path / "out.partial").read_text() == "heard\n"
+
+
 def test_silence_on_the_radio_ends_with_the_duration(cli, usrp):
     done = cli("receive", "--device", usrp(), *ON_AIR, "--duration", 0.2, status=1)
     assert "Found no frame" in done.stderr and done.stdout == b""
@@ -99,17 +112,19 @@ def alsa(monkeypatch):
 
 
 def test_packets_cross_a_sound_card(cli, alsa, tmp_path):
-    # This card has no clock, so the idle silence has to be squeezed out.
-    squeeze = "sox -V1 -t s32 -r 8k -c 1 - -t s32 sound.raw silence 1 1s 0 -1 0.5 0"
-    (Path(os.environ["HOME"]) / ".asoundrc").write_text(f"""
-        pcm.speaker {{ type file; slave.pcm null; file "|{squeeze}" }}
-        pcm.microphone {{ type file; slave.pcm null; file "/dev/null"; infile sound.raw }}
+    (Path(os.environ["HOME"]) / ".asoundrc").write_text("""
+        pcm.speaker { type file; slave.pcm null; file played.raw }
+        pcm.microphone { type file; slave.pcm null; file "/dev/null"; infile heard.raw }
     """)
     flags = "--packets", "lines", "--baud", 300, "--sample-rate", "8k"
     cli("send", "-", "--audio", "speaker", *flags, stdin=b"one\ntwo\n")
-    with open(tmp_path / "sound.raw", "ab") as sound:
-        sound.write(bytes(1 << 20))
-    done = cli("receive", "--audio", "microphone", *flags, "--duration", 8)
+    # This card has no clock, so it has played any amount of silence around the bursts.
+    played = np.fromfile(tmp_path / "played.raw", np.int32)
+    on = np.flatnonzero(played)
+    bursts = [played[run[0]:run[-1]]
+              for run in np.split(on, np.flatnonzero(np.diff(on) > 100) + 1)]
+    np.pad(np.concatenate(bursts), (800, 100_000)).tofile(tmp_path / "heard.raw")
+    done = cli("receive", "--audio", "microphone", *flags, "--duration", 3)
     assert done.stdout == b"one\ntwo\n"
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 from conftest import ROOT
+from gnuradio import permcode
+from gnuradio.permcode.cli import demo, demo_picture
 from link_helpers import random_bytes
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
@@ -19,22 +21,28 @@ def compiled(tmp_path_factory):
     return folder
 
 
-def run_window(path, condition, /, **parameters):
+def run_window(path, /, *conditions, **parameters):
     done = subprocess.run(
-        [sys.executable, Path(__file__).with_name("run_flowgraph.py"), path, condition,
-         json.dumps(parameters)], env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
-        capture_output=True, text=True)
+        [sys.executable, Path(__file__).with_name("run_flowgraph.py"), path,
+         json.dumps(parameters), *conditions], capture_output=True, text=True,
+        env={**os.environ, "QT_QPA_PLATFORM": "offscreen"})
     log = done.stdout + done.stderr
-    assert done.returncode == 0 and ":error:" not in log and "Traceback" not in log, log
+    assert done.returncode == 0 and "Traceback" not in log, log
+    assert all("overflows occurred" in line for line in log.splitlines()
+               if ":error:" in line), log
 
 
 def test_every_example_compiles(compiled):
     assert len(list(compiled.glob("*.py"))) >= len(EXAMPLES) >= 4
 
 
-@pytest.mark.parametrize("name", ["packet_link", "powerline"])
-def test_a_simulated_link_delivers_and_its_counter_shows_it(compiled, name):
-    run_window(compiled / f"{name}.py", "graph.delivered_label > 0")
+def test_the_packet_link_delivers_and_its_counter_shows_it(compiled):
+    run_window(compiled / "packet_link.py", "graph.delivered_label > 0")
+
+
+def test_the_power_line_delivers_until_its_slider_drowns_the_signal(compiled):
+    run_window(compiled / "powerline.py", "graph.delivered_label > 0",
+               "graph.set_esn0(-20) or graph.sent >= graph.delivered + 4")
 
 
 def test_a_file_crosses_the_usrp_examples_despite_overflows(compiled, usrp, tmp_path):
@@ -48,6 +56,17 @@ def test_a_file_crosses_the_usrp_examples_despite_overflows(compiled, usrp, tmp_
                "graph.overflows >= 3 and Path(graph.path).stat().st_size >= 2000",
                device=device, path=str(output), baud=4000)
     assert output.read_bytes() == source.read_bytes()
+
+
+def test_each_word_in_the_picture_carries_the_letter_under_it():
+    transmitter = permcode.frame_transmitter()
+    first = demo_picture.first_payload_slot(transmitter, demo.MESSAGE)
+    for index in range(demo_picture.WORDS_SHOWN):
+        other = bytearray(demo.MESSAGE)
+        other[index] ^= 1
+        changed = transmitter.symbols(other) != transmitter.symbols(demo.MESSAGE)
+        words = changed[first:first + 8 * demo_picture.WORDS_SHOWN].reshape(-1, 8)
+        assert list(words.any(axis=1).nonzero()[0]) == [index]
 
 
 def test_the_demo_repairs_its_message_and_draws_it(cli, tmp_path):

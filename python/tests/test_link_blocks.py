@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import gc
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,17 @@ import pytest
 from gnuradio import blocks, gr, permcode
 from link_helpers import (burst, noise, pdu, post, post_done, random_bytes, stored_pdus,
                           wait_until)
+
+
+class Stalled(gr.basic_block):
+    """A sink that takes nothing."""
+
+    def __init__(self):
+        super().__init__("stalled", [np.complex64], None)
+
+    def general_work(self, inputs, outputs):
+        time.sleep(0.01)
+        return 0
 
 
 def transmit(block, *messages, port="pdus"):
@@ -94,6 +106,38 @@ def test_the_smallest_and_largest_packets_pass_with_default_buffers():
     assert (sender.sent(), receiver.delivered(), receiver.damaged()) == (4, 4, 0)
 
 
+@pytest.mark.parametrize("profile", ["robust", "fast"])
+def test_every_small_size_passes(profile):
+    sent = [random_bytes(size, size) for size in range(64)]
+    sink = transmit(permcode.transmitter(1000, profile=profile), *map(pdu, sent))
+    assert payloads(receive(sink.data(), permcode.receiver(1000))) == sent
+
+
+def through(payload, **faults):
+    settings = permcode.channel_settings(sample_rate=2000, baud=100, esn0_db=12, **faults)
+    samples = permcode.apply_channel(burst(payload, sample_rate=2000), settings)
+    return receive(samples, permcode.receiver(2000))
+
+
+@pytest.mark.parametrize("offset, ppm", [(390, -1000), (390, 1000), (0, 1000)])
+def test_the_longest_frame_has_its_clock_and_carrier_tracked_apart(offset, ppm):
+    payload = random_bytes(permcode.transmitter().max_payload())
+    [(metadata, data)] = through(payload, frequency_offset=offset, clock_ppm=ppm)
+    assert data == payload
+    assert metadata["clock_ppm"] == pytest.approx(ppm, abs=20)
+
+
+@pytest.mark.parametrize("offset", range(-400, 401, 100))
+def test_a_drifting_signal_is_captured_whole_tones_away(offset):
+    [(metadata, data)] = through(b"Doppler", frequency_offset=offset, drift=1)
+    assert data == b"Doppler"
+    assert metadata["frequency_offset"] == pytest.approx(offset, abs=4)
+
+
+def test_ten_minutes_of_noise_hold_no_frame():
+    assert receive(noise(1_200_000), permcode.receiver(2000), port="frames") == []
+
+
 def test_symbols_longer_than_a_buffer_pass():
     settings = {"sample_rate": 1_000_000, "baud": 100}
     graph, store = gr.top_block(), blocks.message_debug()
@@ -115,6 +159,18 @@ def test_malformed_messages_are_dropped_and_counted():
     sink = transmit(block, *bad, pdu(b"good"))
     assert (block.malformed(), block.sent()) == (len(bad), 1)
     assert payloads(receive(sink.data())) == [b"good"]
+
+
+def test_a_flood_is_refused_while_the_output_is_stalled():
+    graph, block = gr.top_block(), permcode.transmitter(queue_length=5)
+    sink = Stalled()
+    graph.connect(block, sink)
+    graph.start()
+    post(block, *[pdu(bytes(100))] * 1000)
+    wait_until(lambda: block.refused() >= 994)
+    graph.stop()
+    graph.wait()
+    assert block.queued() <= 5 and block.sent() == 0
 
 
 def test_a_flood_fills_the_queue_and_the_rest_is_counted():
@@ -226,6 +282,6 @@ def test_hundreds_of_flowgraphs_leave_no_buffer_behind():
         return Path("/proc/self/maps").read_text().count(" rw-s ")
 
     before = mappings()
-    for _ in range(200):
+    for _ in range(500):
         assert receive([0j] * 10) == []
     assert mappings() <= before

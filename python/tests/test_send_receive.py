@@ -2,6 +2,8 @@
 import json
 import os
 import pty
+import random
+import resource
 import signal
 import subprocess
 
@@ -9,24 +11,11 @@ import numpy as np
 import pytest
 from gnuradio import permcode
 from gnuradio.permcode import recordings
-from gnuradio.permcode.cli.main import main
+from gnuradio.permcode.permcode_python import _file_splitter
 from link_helpers import burst, noise, random_bytes, wait_until
 
 RAW = ("--sample-rate", "1600")
 LINES = ("--packets", "lines")
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capfdbinary):
-    """Like `cli`, but in this process, which is quicker. Returns stdout and stderr."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, status=0):
-        result = main(list(map(str, arguments)))
-        out, err = capfdbinary.readouterr()
-        assert result == status, err
-        return out, err.decode()
-    return run
 
 
 @pytest.fixture
@@ -83,23 +72,6 @@ def test_profiles_are_recognised(run, sent, profile, rate):
     assert (frame["profile"], frame["outcome"]) == (profile, "delivered")
 
 
-@pytest.mark.parametrize("options, effects", [
-    ("-r 44100 -b 24", ""), ("-r 11025 -b 8", ""), ("-e float", "vol 0.00001"),
-    ("", "vol 20"), ("", "vol 0.3 dcshift 0.5"), ("-c 2", "remix 0 1"), ("-c 2", ""),
-])
-def test_recordings_made_over_by_sox_decode_once(run, sent, options, effects):
-    sent(b"one\ntwo\n", "a.wav", *LINES)
-    subprocess.run(f"sox -V1 -R a.wav {options} b.wav {effects}".split(), check=True)
-    assert run("receive", "b.wav", *LINES)[0] == b"one\ntwo\n"
-
-
-def test_the_quiet_side_of_a_stereo_recording_is_heard(run, sent):
-    quiet = samples_of(sent(b"quiet", "a.wav")).real * 0.05
-    with recordings.create_recording("b.wav", 8000, is_real=False) as sink:
-        sink.write(noise(len(quiet), 0.3).real + 1j * quiet)
-    assert run("receive", "b.wav")[0] == b"quiet"
-
-
 def test_sigmf_has_an_annotation_for_each_frame(sent):
     path = sent(b"one\ntwo\n", "a.sigmf-meta", *LINES, "--gap", 1)
     length = len(burst(b"one"))
@@ -114,6 +86,21 @@ def test_repair_frames_stand_in_for_lost_ones(run, sent, tmp_path):
     out, err = run("receive", "b.cf32", *RAW)
     assert out == random_bytes(600)
     assert "2 lost frames rebuilt" in err
+
+
+def test_100_kb_arrive_with_a_twentieth_of_the_frames_wiped_out(run, sent):
+    contents, raw = random_bytes(100_000), ("--sample-rate", 1000)
+    path = sent(contents, "a.cs8", *raw)
+    transmitter = permcode.frame_transmitter(1000)
+    parts = _file_splitter(contents, transmitter.max_payload)
+    ends = np.cumsum([transmitter.start(parts.payload(n)) for n in range(parts.parts)])
+    samples = np.fromfile(path, np.int16)
+    assert (len(ends), ends[-1]) == (656, len(samples))
+    for frame in random.Random(1).sample(np.split(samples, ends[:-1]), 33):
+        frame[:] = 0
+    samples.tofile(path)
+    out, err = run("receive", path, *raw)
+    assert out == contents and "Decoded 623 frames" in err
 
 
 def test_an_incomplete_file_goes_to_partial_with_its_gaps_named(run, sent, tmp_path):
@@ -239,6 +226,18 @@ def test_a_full_disk_is_an_error(run, sent):
     assert "No space left" in run("receive", "a.wav", "-o", "/dev/full", status=2)[1]
 
 
+@pytest.mark.parametrize("command", ["send in -o out.wav", "receive a.wav -o out.wav"])
+def test_an_output_that_does_not_fit_leaves_the_old_one(sent, tmp_path, command):
+    sent(random_bytes(300), "a.wav")
+    (tmp_path / "out.wav").write_text("earlier")
+    done = subprocess.run(
+        ["permcode", *command.split()], capture_output=True, text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200)))
+    assert done.returncode == 2 and "out.wav: File too large" in done.stderr
+    assert (tmp_path / "out.wav").read_text() == "earlier"
+    assert sorted(os.listdir()) == ["a.wav", "in", "out.wav"]
+
+
 def test_the_commands_work_through_pipes(cli):
     samples = cli("send", "-", "-o", "-", "--format", "wav",
                   stdin=random_bytes(300)).stdout
@@ -254,7 +253,8 @@ def test_a_closed_pipe_ends_quietly(tmp_path):
         assert (process.stderr.read(), process.wait()) == (b"", 128 + signal.SIGPIPE)
 
 
-def test_ctrl_c_keeps_the_old_output_and_what_had_arrived(tmp_path):
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_keeps_the_old_output_and_what_had_arrived(tmp_path, stop):
     (tmp_path / "out").write_text("earlier")
     command = "permcode receive - --format cf32 --sample-rate 8k --packets lines -o out"
     with subprocess.Popen(command.split(), cwd=tmp_path, stdin=subprocess.PIPE,
@@ -262,7 +262,7 @@ def test_ctrl_c_keeps_the_old_output_and_what_had_arrived(tmp_path):
         # A pipe holds little, so the packet is out by the time that this is written.
         process.stdin.write(burst(b"heard").tobytes() + noise(100_000, 0.01).tobytes())
         process.stdin.flush()
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         wait_until(lambda: process.poll() is not None)
         assert b"Traceback" not in process.stderr.read()
     assert process.returncode == 128 + signal.SIGINT

@@ -56,6 +56,9 @@ class Frame:
     def end_sample(self) -> int:
         return self.start_sample + self.sample_count
 
+    def carries(self, kind: str) -> bool:
+        return self.delivered and self.kind == kind
+
     def record(self) -> dict[str, Any]:
         """What JSON and CSV say about it."""
         values = dict(vars(self))

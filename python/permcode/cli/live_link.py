@@ -7,7 +7,7 @@ import queue
 import threading
 import time
 from dataclasses import replace
-from typing import Any, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 import pmt
@@ -20,7 +20,7 @@ from .link_options import counted, report
 
 POLL = 0.05  # seconds
 ACKNOWLEDGEMENT_WAIT = 5  # a radio may buffer seconds of a slow signal
-SOUND_CARD_WAIT = 1
+SOUND_CARD_TAIL = 1  # seconds of silence that push the signal out of a card's buffer
 
 
 class Inbox(gr.basic_block):
@@ -59,7 +59,7 @@ class LiveSender:
     def __init__(self, device: Device, gap: float, amplitude: float) -> None:
         self.signal = device.signal
         tuned = device.signal.moved(device.offset)
-        self._is_radio = device.is_radio
+        self._device = device
         self._block = transmitter(device.sample_rate, tuned.baud, tuned.center,
                                   tuned.profile, tuned.code, gap,
                                   continuous=not device.is_radio)
@@ -78,18 +78,22 @@ class LiveSender:
                                device.block)
 
     def send(self, payload: bytes, kind: str) -> None:
-        self._wait_for_bursts(self._posted - 2)
+        self._wait_until(lambda: self._block.sent() >= self._posted - 2)
         data = pmt.to_pmt(np.frombuffer(payload, np.uint8))
         self._block._post(pmt.intern("pdus"), pmt.cons(pmt.to_pmt({"kind": kind}), data))
         self._posted += 1
 
     def drain(self) -> None:
         """Returns when the last sample has left the device."""
-        self._wait_for_bursts(self._posted)
-        deadline = time.monotonic() + (ACKNOWLEDGEMENT_WAIT if self._is_radio
-                                       else SOUND_CARD_WAIT)
-        while self._acknowledged < self._posted and time.monotonic() < deadline:
-            self._take_event()
+        self._wait_until(lambda: self._block.sent() >= self._posted)
+        if self._device.is_radio:
+            deadline = time.monotonic() + ACKNOWLEDGEMENT_WAIT
+            self._wait_until(lambda: self._acknowledged >= self._posted
+                             or time.monotonic() > deadline)
+        else:
+            tail = SOUND_CARD_TAIL * self._device.sample_rate
+            end = self._block.nitems_written(0) + tail
+            self._wait_until(lambda: self._device.block.nitems_read(0) >= end)
         if self._underflows:
             report(f"The radio reported {counted(self._underflows, 'underflow')}; try a "
                    "lower --sample-rate.")
@@ -97,8 +101,8 @@ class LiveSender:
     def describe(self) -> str:
         return str(self.signal)
 
-    def _wait_for_bursts(self, count: int) -> None:
-        while self._block.sent() < count:
+    def _wait_until(self, condition: Callable[[], bool]) -> None:
+        while not condition():
             if self.alive is None or not self.alive.is_alive():
                 raise OSError("the device stopped taking samples")
             self._take_event()

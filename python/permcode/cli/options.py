@@ -5,7 +5,7 @@ import argparse
 import math
 import re
 import sys
-from typing import ContextManager, Iterable, Iterator, Optional
+from typing import Any, ContextManager, Iterable, Iterator, Optional
 
 import numpy as np
 from tqdm import tqdm
@@ -87,11 +87,26 @@ def default_center(is_real: bool) -> float:
     return 1500.0 if is_real else 0.0
 
 
+class _Bar(tqdm):
+    """A message would draw a plain tqdm before its delay is over, and leave it there."""
+
+    def _is_due(self) -> bool:
+        return not self.disable and self.format_dict["elapsed"] >= self.delay
+
+    def clear(self, nolock: bool = False) -> None:
+        if self._is_due():
+            super().clear(nolock)
+
+    def refresh(self, nolock: bool = False, lock_args: Any = None) -> None:
+        if self._is_due():
+            super().refresh(nolock, lock_args)
+
+
 def progress(total: Optional[float], unit: str,
              description: Optional[str] = None) -> tqdm:
     """A bar on stderr for work that lasts. A log gets it only every ten seconds."""
     on_terminal = sys.stderr.isatty()
-    return tqdm(total=total, unit=unit, desc=description, unit_scale=True,
+    return _Bar(total=total, unit=unit, desc=description, unit_scale=True,
                 file=sys.stderr, leave=not on_terminal, delay=1 if on_terminal else 10,
                 mininterval=0.2 if on_terminal else 10)
 

@@ -69,25 +69,20 @@ class Reception:
             print(json.dumps({"event": event, **fields}), flush=True,
                   file=sys.stderr if self._output == "-" else sys.stdout)
 
-    def _delivered(self, kind: str) -> Iterator[Frame]:
-        for frame in self._listener.frames():
-            self._tally.add(frame)
-            is_packet = frame.delivered and frame.kind == "packet"
-            self._emit("frame", **frame.record(),
-                       **({"payload_hex": frame.payload.hex()} if is_packet else {}))
-            if frame.delivered and frame.kind == kind:
-                yield frame
+    def _note(self, frame: Frame) -> None:
+        self._tally.add(frame)
+        data = {"payload_hex": frame.payload.hex()} if frame.carries("packet") else {}
+        self._emit("frame", **frame.record(), **data)
 
     def _receive_packets(self) -> bool:
         with contextlib.ExitStack() as stack:
             file = self._output and stack.enter_context(growing_output(self._output))
-            for frame in self._delivered("packet"):
-                if file and file.isatty():
-                    file.write(packets.printable(frame.payload) + b"\n")
-                elif file:
-                    file.write(packets.framed(frame.payload, self._args.packets))
-                if file:
+            for frame in self._listener.frames():
+                if file and frame.carries("packet"):
+                    file.write(packets.printable(frame.payload) + b"\n" if file.isatty()
+                               else packets.framed(frame.payload, self._args.packets))
                     file.flush()
+                self._note(frame)
         return self._tally.kinds["packet"] > 0 and self._tally.failed == 0
 
     def _receive_files(self) -> bool:
@@ -100,8 +95,10 @@ class Reception:
                            repaired_parts=file.repaired_parts, missing=file.missing)
 
         try:
-            for frame in self._delivered("file_part"):
-                save(assembler.push(frame.payload))
+            for frame in self._listener.frames():
+                self._note(frame)
+                if frame.carries("file_part"):
+                    save(assembler.push(frame.payload))
                 if output.complete and self._listener.is_live:
                     break
         finally:
