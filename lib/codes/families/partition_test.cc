@@ -254,6 +254,7 @@ TEST(Partition, SoftDecodingIsMaximumLikelihood)
             for (float& cell : matrix.cells)
                 cell += 0.02F * float(trial + 1) * random.gaussian();
             std::vector<double> scores;
+            scores.reserve(blocks.size());
             for (const word& block : blocks)
                 scores.push_back(word_score(matrix.view(), block));
             std::partial_sort(scores.begin(), scores.begin() + 2, scores.end(),
