@@ -29,14 +29,11 @@ class buffered_block : virtual public gr::block
 public:
     bool start() override
     {
-        // unlock() also starts a block, in the middle of its stream.
-        if (nitems_read(0) == 0) {
-            d_input.clear();
-            d_output.clear();
-            d_tags.clear();
-            d_position = d_sent = d_peeked = 0;
-            restart();
-        }
+        d_input.clear();
+        d_output.clear();
+        d_tags.clear();
+        d_position = d_sent = d_peeked = 0;
+        restart();
         return true;
     }
 

@@ -38,13 +38,11 @@ public:
 
     bool start() override
     {
-        // After lock() and unlock(), the stream goes on.
-        if (nitems_read(0) == 0 && d_tagged > 0) {
+        if (d_tagged > 0)
             d_detector = make_slot_detector(d_plan, d_track, d_delay);
-            d_waiting_tags.clear();
-            d_tagged = 0;
-            d_held = 0;
-        }
+        d_waiting_tags.clear();
+        d_tagged = 0;
+        d_held = 0;
         return true;
     }
 

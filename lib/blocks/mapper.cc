@@ -35,11 +35,17 @@ public:
 
     bool start() override
     {
-        if (nitems_written(0) ==
-            0) { // not after lock() and unlock(), which keep the stream
-            d_modulator.reset();
-            d_tagged = 0;
-        }
+        d_modulator.reset();
+        d_tagged = 0;
+        return true;
+    }
+
+    bool stop() override
+    {
+        // The runtime has noted our buffer's size as a cap, and given a cap it ignores
+        // the minimum: the next run would get the small default.
+        if (max_output_buffer(0) >= output_buffer_samples)
+            set_max_output_buffer(0, -1);
         return true;
     }
 

@@ -32,7 +32,7 @@ public:
              gr_vector_const_void_star& inputs,
              gr_vector_void_star& outputs) override
     {
-        if (nitems_read(0) == 0) // a new run, unlike a pause for reconfiguration
+        if (nitems_read(0) == 0) // a new run
             d_model = d_fresh;
         const std::size_t count = std::size_t(slots) * decimation();
         d_invalid_symbols +=

@@ -101,6 +101,13 @@ public:
     std::uint64_t overflows() const override { return d_overflows; }
     std::uint64_t bad_samples() const override { return d_bad_samples; }
 
+    bool start() override
+    {
+        d_link.finish(); // a frame that stop() cut short belongs to the last run
+        end_stream();
+        return true;
+    }
+
     // One sample is held back, so that the scheduler calls once more when the input ends.
     void forecast(int, gr_vector_int& required) override
     {
@@ -118,9 +125,7 @@ public:
         take({ static_cast<const sample*>(inputs[0]), std::size_t(count) });
         if (last) {
             end_stretch();
-            publish(d_files.finish());
-            d_position = d_stretch_start = 0;
-            d_time.reset();
+            end_stream();
         }
         consume_each(count);
         return 0;
@@ -185,6 +190,13 @@ private:
     {
         for (received_frame& frame : d_link.finish())
             publish(frame);
+    }
+
+    void end_stream()
+    {
+        publish(d_files.finish());
+        d_position = d_stretch_start = 0;
+        d_time.reset();
     }
 
     void publish(received_frame& frame)

@@ -72,6 +72,12 @@ public:
     std::uint64_t refused() const override { return d_refused; }
     std::uint64_t malformed() const override { return d_malformed; }
 
+    bool start() override
+    {
+        d_left = d_idle_left = 0; // the rest of a burst that stop() cut is of no use
+        return true;
+    }
+
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
         const span<sample> out(static_cast<sample*>(outputs[0]), std::size_t(room));
