@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from gnuradio import permcode
 from gnuradio.permcode.cli.codes import bound
+from stream_helpers import random_bits, run_chain
 
 KNOWN_WORDS = [
     ("ulam-interleaved:M=35,t=2", 12345678, [(3, 20), (30, 1)],
@@ -33,6 +34,11 @@ KNOWN_WORDS = [
     ("ulam-hadamard:k=4,s=3", 3, [(0, 26)],
      [24, 25, 26, 21, 22, 23, 18, 19, 20, 15, 16, 17, 12, 13, 14, 9, 10, 11, 6, 7, 8, 3,
       4, 5, 0, 1, 2]),
+    ("ulam-partial:n=16,m=4,d=1", 0b10011100, [],
+     [8, 16, 5, 17, 14, 18, 3, 19, 0, 1, 2, 4, 6, 7, 9, 10, 11, 12, 13, 15]),
+    ("ulam-partial:n=16,m=8,d=3", 0b0001, [(3, 20)],  # x^4 + x + 1
+     [0, 16, 1, 17, 2, 18, 11, 19, 4, 20, 5, 21, 14, 22, 15, 23, 3, 6, 7, 8, 9, 10, 12,
+      13]),
     ("levenshtein:M=4", 0, [], [0, 1, 2, 3]),
     ("levenshtein:M=4", 1, [], [3, 0, 2, 1]),
     ("levenshtein:M=4", 2, [], [1, 0, 3, 2]),
@@ -81,6 +87,19 @@ def test_the_papers_examples_as_printed_and_corrected(spec, sent, move, is_codew
     result = code.decode(permcode.apply_move(sent, *move))
     assert result.ok == is_codeword
     assert not is_codeword or code.encode(result.bits).tolist() == sent
+
+
+@pytest.mark.parametrize("spec", [
+    "right-translocation:M=8", "translocation:M=12", "ulam-interleaved:M=35,t=2",
+    "ulam-recursive:M=64,t=2", "ulam-partial:n=16,m=8,d=3", "ulam-hadamard:k=4,s=3"])
+def test_the_decoder_block_undoes_a_move_in_each_word(spec):
+    code = permcode.make_code(spec)
+    bits = random_bits(code, 7)
+    sent = run_chain(bits.ravel(), "bs", permcode.encoder(code)).data()
+    moved = [permcode.apply_move(word, start, code.length - 1)
+             for start, word in enumerate(np.reshape(sent, (7, -1)))]
+    decoded = run_chain(np.ravel(moved), "sb", permcode.decoder(code)).data()
+    assert decoded == bits.ravel().tolist()
 
 
 def test_codes_command_lists_every_family(cli):

@@ -86,6 +86,10 @@ TEST(UlamFamilies, SingleEditsAreCorrectedInEveryWord)
             expect_every_single_edit_corrected(text("translocation:M=", length),
                                                moves::any);
     }
+    expect_every_single_edit_corrected("ulam-interleaved:M=9,t=1", moves::any);
+    expect_every_single_edit_corrected("ulam-hadamard:k=4,s=2", moves::any);
+    expect_every_single_edit_corrected("ulam-partial:n=8,m=4,d=3", moves::any);
+    expect_every_single_edit_corrected("ulam-partial:n=16,m=8,d=3", moves::any);
 }
 
 TEST(UlamFamilies, SmallMembersHaveTheirDistance)
@@ -94,9 +98,9 @@ TEST(UlamFamilies, SmallMembersHaveTheirDistance)
          { "levenshtein:M=7", "right-translocation:M=8", "translocation:M=11",
            "ulam-interleaved:M=9,t=1", "ulam-recursive:M=11,t=1",
            "ulam-recursive:M=16,t=2", "ulam-recursive:M=32,t=3",
-
-           "ulam-hadamard:k=4,s=2", "ulam-hadamard:k=4,s=6", "ulam-hadamard:k=8,s=2",
-           "ulam-hadamard:k=16,s=2,M=1000" }) {
+           "ulam-partial:n=16,m=4,d=1", "ulam-partial:n=16,m=8,d=3",
+           "ulam-partial:n=32,m=8,d=5", "ulam-hadamard:k=4,s=2", "ulam-hadamard:k=4,s=6",
+           "ulam-hadamard:k=8,s=2", "ulam-hadamard:k=16,s=2,M=1000" }) {
         const auto code = make_code(spec);
         EXPECT_GE(minimum_distance(codebook(*code), "ulam"), code->properties().distance)
             << spec;
@@ -146,6 +150,9 @@ const std::map<std::string, int> radii = {
     { "ulam-recursive:M=61,t=2", 2 },
     { "ulam-recursive:M=256,t=3", 3 },
     { "ulam-recursive:M=1024,t=12", 12 },
+    { "ulam-partial:n=16,m=8,d=3", 1 },
+    { "ulam-partial:n=128,m=32,d=13", 3 },
+    { "ulam-partial:n=512,m=256,d=17", 8 },
     { "ulam-hadamard:k=4,s=3", 11 },
 };
 
@@ -209,6 +216,7 @@ TEST(UlamFamilies, SoftDecodingOutlivesTheStrongestTones)
              "translocation:M=40",
              "ulam-interleaved:M=35,t=2",
              "ulam-recursive:M=64,t=2",
+             "ulam-partial:n=64,m=32,d=5",
          }) {
         const auto code = make_code(spec);
         int soft_failures = 0;
@@ -240,6 +248,8 @@ TEST(UlamFamilies, ImpossibleParametersAreRefused)
              { "ulam-interleaved:M=30,t=2", "at least 35" },
              { "ulam-recursive:M=13,t=2", "at least 14" },
              { "ulam-recursive:M=1024,t=1024", "at least" },
+             { "ulam-partial:n=24,m=8,d=3", "power of two" },
+             { "ulam-partial:n=16,m=8,d=8", "smaller d" },
              { "ulam-hadamard:k=6,s=2", "2, 4, 8 or 16" },
              { "ulam-hadamard:k=8,s=3", "shorten" },
              { "ulam-hadamard:k=16,s=1000,M=64", "smaller" } })
