@@ -47,6 +47,16 @@ def atomic_output(path: PathName) -> Iterator[BinaryIO]:
         raise
 
 
+def check_writable(path: PathName) -> None:
+    """Raises what `atomic_output` would on opening `path`, and changes nothing."""
+    class Abandoned(Exception):
+        pass
+
+    if not is_stream(path):
+        with contextlib.suppress(Abandoned), atomic_output(path):
+            raise Abandoned
+
+
 def _names_a_descriptor(name: str) -> bool:
     folder = os.path.realpath(os.path.dirname(name))
     return name in ("/dev/stdout", "/dev/stderr") or folder == f"/proc/{os.getpid()}/fd"

@@ -29,3 +29,4 @@ BINDER(bind_code_blocks)
 BINDER(bind_slips)
 
 // Sweeps
+BINDER(bind_sweep)

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "codes/column_reader.h"
+#include "sweep/links.h"
+
+namespace gr::permcode {
+
+//! The receiving end of the links that yield a matrix. Cells are those of a whole chunk.
+class cell_link : public simulated_link
+{
+protected:
+    cell_link(const code::sptr& code,
+              int chunk_slots,
+              demap_rule rule = demap_rule::strongest,
+              bool clear_stuck = false);
+
+    //! Slots whose cells stay in the first levels of the cache.
+    static int cached_slots(const code& code);
+
+    int slots() const { return chunk_blocks() * tested().length(); }
+    std::size_t cells() const { return std::size_t(slots()) * tested().alphabet_size(); }
+
+    //! Of a slot with all its tones on, given that of a message bit.
+    double slot_energy(double bit_energy_db) const;
+
+    void decode_hard(span<const float> cells);
+
+    template <typename Cell>
+    void decode_soft(const std::vector<Cell>& cells)
+    {
+        const matrix_view<Cell> all{ cells.data(), tested().alphabet_size(), slots() };
+        const int length = tested().length();
+        for (int block = 0; block < chunk_blocks(); ++block)
+            deliver(block, tested().decode_soft(all.columns(block * length, length),
+                                                decoded_bits(block)));
+    }
+
+private:
+    column_reader d_reader;
+    std::vector<symbol> d_decided;
+};
+
+} // namespace gr::permcode

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/matrix_model.h"
+#include "sweep/cell_link.h"
+
+namespace gr::permcode {
+namespace {
+
+class matrix_link final : public cell_link
+{
+public:
+    matrix_link(const code::sptr& code,
+                const matrix_impairments& impairments,
+                std::optional<demap_rule> rule,
+                bool clear_stuck)
+        : cell_link(code,
+                    cached_slots(*code),
+                    rule.value_or(demap_rule::strongest),
+                    clear_stuck),
+          d_impairments(impairments), d_is_hard(rule.has_value()), d_cells(cells())
+    {
+        matrix_model(*code, impairments, 0); // refuses bad settings now
+    }
+
+private:
+    void carry(random_source& random) override
+    {
+        matrix_model(tested(), d_impairments, random())
+            .apply(sent_symbols(), d_cells.data());
+        if (d_is_hard)
+            decode_hard(d_cells);
+        else
+            decode_soft(d_cells);
+    }
+
+    matrix_impairments d_impairments;
+    bool d_is_hard;
+    std::vector<float> d_cells;
+};
+
+} // namespace
+
+link_ptr make_matrix_link(const code::sptr& code,
+                          const matrix_impairments& impairments,
+                          std::optional<demap_rule> rule,
+                          bool clear_stuck)
+{
+    return std::make_unique<matrix_link>(code, impairments, rule, clear_stuck);
+}
+
+} // namespace gr::permcode

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sweep/cell_noise.h"
+#include "sweep/interval.h"
+#include "sweep/links.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+
+namespace gr::permcode {
+namespace {
+
+constexpr std::int64_t no_limit = 1'000'000;
+
+std::vector<link_ptr> noisy_links()
+{
+    const auto code = make_code("affine:M=5");
+    symbol_faults faults;
+    faults.substitution = 0.1;
+    faults.deletion = 0.02;
+    matrix_impairments flips;
+    flips.flip_rate = 0.2;
+    std::vector<link_ptr> links;
+    links.push_back(make_symbol_link(code, faults, std::nullopt));
+    links.push_back(make_symbol_link(code, faults, resync_method::viterbi));
+    links.push_back(make_matrix_link(code, flips, demap_rule::single, true));
+    links.push_back(make_matrix_link(code, flips, std::nullopt, false));
+    for (const auto kind : { decisions::hard, decisions::soft, decisions::coherent }) {
+        links.push_back(make_energy_link(code, 2, 0, kind));
+        links.push_back(make_energy_link(code, 2, 3, kind));
+    }
+    links.push_back(make_waveform_link(code, 2, { 5 }, {}, decisions::coherent));
+    return links;
+}
+
+TEST(simulated_link, counts_do_not_depend_on_the_cuts)
+{
+    for (const link_ptr& link : noisy_links()) {
+        const int blocks = link->chunk_blocks() + 50, cut = 77;
+        const error_counts tail = link->count(1, cut, blocks - cut, no_limit);
+        const error_counts head = link->count(1, 0, cut, no_limit);
+        const error_counts whole = link->count(1, 0, blocks, no_limit);
+        EXPECT_EQ(whole.blocks, blocks);
+        EXPECT_GT(whole.bit_errors, 0);
+        EXPECT_EQ(whole.failures, head.failures + tail.failures);
+        EXPECT_EQ(whole.undetected, head.undetected + tail.undetected);
+        EXPECT_EQ(whole.squared_bit_errors,
+                  head.squared_bit_errors + tail.squared_bit_errors);
+    }
+}
+
+TEST(simulated_link, stops_on_the_block_with_the_last_error)
+{
+    const auto link = make_energy_link(make_code("uncoded:M=4"), 6, 0, decisions::soft);
+    const error_counts counts = link->count(1, 0, no_limit, 200);
+    EXPECT_EQ(counts.undetected, 200);
+    EXPECT_EQ(link->count(1, 0, counts.blocks - 1, no_limit).undetected, 199);
+    EXPECT_NE(link->count(2, 0, no_limit, 200).blocks, counts.blocks);
+}
+
+std::vector<float> energies_for(float amplitude, std::size_t count)
+{
+    random_source random(1);
+    std::vector<float> cells(count, amplitude);
+    (amplitude > 0 ? draw_tone_energies : draw_noise_energies)(random, cells);
+    return cells;
+}
+
+TEST(cell_noise, is_distributed_as_the_energy_of_gaussian_cells)
+{
+    constexpr int count = 50'001;
+    for (const float amplitude : { 0.F, 0.5F, 3.F }) {
+        random_source random(2);
+        std::vector<float> plain(count), fast = energies_for(amplitude, count);
+        for (float& cell : plain)
+            cell = std::norm(amplitude + random.complex_gaussian());
+        std::sort(plain.begin(), plain.end());
+        std::sort(fast.begin(), fast.end());
+        for (const double share : { 0.001, 0.02, 0.3, 0.7, 0.98, 0.999 }) {
+            const auto below = std::lower_bound(fast.begin(), fast.end(),
+                                                plain[std::size_t(share * count)]);
+            EXPECT_NEAR(double(below - fast.begin()) / count, share,
+                        4 * std::sqrt(2 * share * (1 - share) / count));
+        }
+    }
+}
+
+TEST(cell_noise, is_the_same_on_every_target)
+{
+    for (const float amplitude : { 0.F, 2.F }) {
+        const auto expected = energies_for(amplitude, 333);
+        for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+            hwy::SetSupportedTargetsForTest(target);
+            const auto cells = energies_for(amplitude, expected.size());
+            for (std::size_t i = 0; i < cells.size(); ++i)
+                EXPECT_NEAR(cells[i], expected[i], 1e-4) << hwy::TargetName(target);
+        }
+        hwy::SetSupportedTargetsForTest(0);
+    }
+}
+
+TEST(rate_interval, has_the_closed_forms_at_the_ends)
+{
+    const double root = std::pow(0.025, 1.0 / 50);
+    EXPECT_EQ(rate_interval(0, 50).first, 0);
+    EXPECT_NEAR(rate_interval(0, 50).second, 1 - root, 1e-12);
+    EXPECT_NEAR(rate_interval(50, 50).first, root, 1e-12);
+    EXPECT_EQ(rate_interval(50, 50).second, 1);
+    EXPECT_THROW(rate_interval(3, 2), std::invalid_argument);
+}
+
+} // namespace
+} // namespace gr::permcode

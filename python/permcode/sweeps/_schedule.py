@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Shares the points out among workers, so that their number changes no count.
+
+A point is an endless row of blocks. Workers count stretches of it, which are added up in
+order. The stretch that holds the last error is counted again, up to just that error.
+"""
+
+import concurrent.futures
+import math
+from typing import Iterator, Optional, Sequence
+
+from ._plan import Point
+from ._rows import Row, added, is_complete
+from ._workers import Outcome, Stretch, Workers
+
+POLL_SECONDS = 0.25
+
+
+class Tally:
+    """The progress of one point."""
+
+    def __init__(self, point: Point, row: Row, time_limit: Optional[float]) -> None:
+        self.point = point
+        self.row = row
+        self._time_limit = time_limit or math.inf
+        self._seconds = 0.0
+        self._handed_out = row.blocks
+        self._chunk = 0  # unknown until a worker has answered
+        self._speed = 0.0
+        self._waiting: dict[int, tuple[Stretch, Outcome]] = {}
+        self._recount: Optional[Stretch] = None
+        self._is_ending = False
+
+    @property
+    def is_done(self) -> bool:
+        return is_complete(self.row) or self._seconds >= self._time_limit
+
+    @property
+    def share_done(self) -> float:
+        row = self.row
+        return min(1.0, max(row.block_errors / row.target_errors,
+                            row.blocks / row.max_blocks,
+                            self._seconds / self._time_limit))
+
+    def next_stretch(self, seconds: float) -> Optional[Stretch]:
+        """About that much work, unless what is under way will probably do."""
+        if self._is_ending:
+            recount, self._recount = self._recount, None
+            return recount
+        row, first = self.row, self._handed_out
+        wanted = min(self._likely_end() - first, self._speed * seconds)
+        if first >= row.max_blocks or (first > row.blocks and wanted <= 0):
+            return None
+        end = first + 1
+        if self._chunk:
+            end = math.ceil(max(first + wanted, end) / self._chunk) * self._chunk
+        self._handed_out = min(end, row.max_blocks)
+        return Stretch(first, self._handed_out - first, self._errors_left)
+
+    def take(self, stretch: Stretch, outcome: Outcome) -> None:
+        self._chunk = outcome.chunk_blocks
+        self._speed = max(outcome.counts["blocks"], self._chunk) / outcome.seconds
+        self._waiting[stretch.first] = stretch, outcome
+        while not self.is_done and self.row.blocks in self._waiting:
+            stretch, outcome = self._waiting.pop(self.row.blocks)
+            errors = outcome.counts["failures"] + outcome.counts["undetected_errors"]
+            if errors >= self._errors_left and stretch.most_errors > self._errors_left:
+                self._recount = stretch._replace(most_errors=self._errors_left)
+                self._is_ending = True
+                return
+            self.row = added(self.row, outcome.counts)
+            self._seconds += outcome.seconds
+
+    @property
+    def _errors_left(self) -> int:
+        return self.row.target_errors - self.row.block_errors
+
+    def _likely_end(self) -> float:
+        row = self.row
+        by_errors = row.blocks * row.target_errors / max(row.block_errors, 1)
+        by_time = row.blocks + self._speed * min(self._time_limit - self._seconds, 1e12)
+        return min(max(by_errors, row.blocks + 1), by_time)
+
+
+def work_on(tallies: Sequence[Tally], workers: Workers) -> Iterator[int]:
+    """Runs until all are done. Yields the number of workers several times a second."""
+    running: dict[concurrent.futures.Future, tuple[Tally, Stretch]] = {}
+    unfinished = [tally for tally in tallies if not tally.is_done]
+    while unfinished:
+        count = workers.size()
+        for tally in unfinished:
+            while len(running) <= count:  # one spare, so that no worker waits for us
+                stretch = tally.next_stretch(workers.task_seconds)
+                if stretch is None:
+                    break
+                running[workers.submit(tally.point, stretch)] = tally, stretch
+        finished, _ = concurrent.futures.wait(running, POLL_SECONDS,
+                                              concurrent.futures.FIRST_COMPLETED)
+        for future in finished:
+            tally, stretch = running.pop(future)
+            was_done = tally.is_done
+            tally.take(stretch, future.result())
+            if tally.is_done and not was_done:
+                unfinished.remove(tally)
+        yield count

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where the simulation runs: in local threads, or on a Dask cluster."""
+
+import concurrent.futures
+import contextlib
+import functools
+import os
+import pickle
+import time
+from typing import Callable, ContextManager, Iterator, NamedTuple, Optional
+
+from .. import permcode_python as core
+from ._plan import Point
+
+CONNECT_SECONDS = 10
+
+
+class Stretch(NamedTuple):
+    """Blocks of one point, to be counted until they end or hold `most_errors`."""
+    first: int
+    blocks: int
+    most_errors: int
+
+
+class Outcome(NamedTuple):
+    counts: dict[str, int]
+    seconds: float
+    chunk_blocks: int
+
+
+class Workers(NamedTuple):
+    submit: Callable[[Point, Stretch], "concurrent.futures.Future[Outcome]"]
+    size: Callable[[], int]
+    task_seconds: float  # long beside the cost of handing out a task
+
+
+def simulate(point: Point, stretch: Stretch) -> Outcome:
+    start = time.perf_counter()
+    link = point.link()
+    counts = link.count(point.seed, *stretch)
+    return Outcome(counts, time.perf_counter() - start, link.chunk_blocks)
+
+
+def open_workers(jobs: Optional[int],
+                 scheduler: Optional[str]) -> ContextManager[Workers]:
+    if scheduler is not None:
+        return _cluster(scheduler)
+    return _threads(jobs or len(os.sched_getaffinity(0)))
+
+
+@contextlib.contextmanager
+def _threads(jobs: int) -> Iterator[Workers]:
+    """The inner loop releases the GIL, so threads fill the cores."""
+    pool = concurrent.futures.ThreadPoolExecutor(jobs)
+    try:
+        yield Workers(lambda point, stretch: pool.submit(simulate, point, stretch),
+                      lambda: jobs, 0.1)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@functools.lru_cache(maxsize=16)
+def _unpickled(point: bytes) -> Point:
+    """Large codes take longer to build than a task takes to run."""
+    return pickle.loads(point)
+
+
+def _simulate_remotely(version: str, point: bytes, stretch: Stretch) -> Outcome:
+    if version != core._version:
+        raise ValueError(f"a worker has gr-permcode {core._version}, not {version}")
+    return simulate(_unpickled(point), stretch)
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    """Dask itself hands a lost worker's tasks to the others."""
+    import distributed
+
+    if ":" not in address or address.split("://")[-1].startswith(":"):
+        raise ValueError(f"the scheduler's address must be HOST:PORT, not {address!r}")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS,
+                                    set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
+
+    def size() -> int:
+        if client.status != "running":
+            raise concurrent.futures.CancelledError
+        return sum(client.nthreads().values())
+
+    def submit(point: Point, stretch: Stretch) -> "concurrent.futures.Future[Outcome]":
+        return pool.submit(_simulate_remotely, core._version, pickle.dumps(point),
+                           stretch)
+
+    with client:
+        pool = client.get_executor(pure=False)
+        try:
+            yield Workers(submit, size, 0.5)
+        except (concurrent.futures.CancelledError, distributed.comm.CommClosedError):
+            raise ConnectionError(f"the Dask scheduler at {address} went away") from None

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tables of results, their plots, and the commands that write them."""
+
+import argparse
+import csv
+import io
+import re
+from pathlib import Path
+
+import pytest
+from gnuradio.permcode import sweeps
+from gnuradio.permcode._reproduce import comma_free, findings, report
+from gnuradio.permcode.cli.sweep import values
+
+RELEASED = Path(__file__).parent / "released/sweep-v1.csv"
+SMALL = dict(codes="affine:M=5", ebn0=[2, 4], errors=30)
+
+
+def test_a_table_of_the_first_release_is_read_and_repeated():
+    rows = sweeps.read(RELEASED)
+    with RELEASED.open() as file:
+        printed = list(csv.DictReader(file))
+    assert len(rows) == len(printed) == 6
+    for row, cells in zip(rows, printed):
+        assert (row.code, row.blocks) == (cells["code"], int(cells["blocks"]))
+        assert row.ber_high == pytest.approx(float(cells["ber_high"]))
+        axis = dict(probability=row.probability) if row.ebn0_db is None else dict(
+            ebn0=row.ebn0_db)
+        again, = sweeps.run(row.code, row.channel, decoders=row.decoder, seed=row.seed,
+                            errors=row.target_errors, max_blocks=row.max_blocks, **axis)
+        assert (again.blocks, again.bit_errors) == (row.blocks, row.bit_errors)
+
+
+def resaved(delimiter, change):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(
+        [change(cell) for cell in row][::-1]
+        for row in csv.reader(RELEASED.read_text().splitlines()))
+    return text.getvalue()
+
+
+@pytest.mark.parametrize("text, encoding", [
+    (lambda: "Monday's run\n\n" + RELEASED.read_text() + ",,\n", "utf-8-sig"),
+    (lambda: resaved("\t", lambda cell: f"{int(cell):,}" if cell.isdigit() else cell),
+     "utf-16"),
+    (lambda: "sep=;\n" + resaved(";", lambda cell: re.sub(r"^0\.", "0,", cell).replace(
+        "10000000", "1,00E+07")), "cp1252"),
+])
+def test_a_table_saved_by_a_spreadsheet_is_read(text, encoding, tmp_path):
+    (tmp_path / "t.csv").write_bytes(text().encode(encoding))
+    assert sweeps.read(tmp_path / "t.csv") == sweeps.read(RELEASED)
+
+
+@pytest.mark.parametrize("change, message", [
+    (lambda text: "format_version,other\n2,x\n", "unknown format version 2"),
+    (lambda text: text[:-30], "line 7: 2. values for 27 columns"),
+    (lambda text: text.replace(",blocks,", ",frames,", 1), "no column blocks"),
+    (lambda text: text.replace(",100,", ",101,", 1), "line 2: block_errors is 101"),
+    (lambda text: "a,b\n1,2\n", "not a table of sweep results"),
+])
+def test_a_damaged_table_is_named_and_left_alone(change, message, tmp_path):
+    path, text = tmp_path / "t.csv", change(RELEASED.read_text())
+    path.write_text(text)
+    with pytest.raises(ValueError, match=message):
+        sweeps.run(**SMALL, output=path, existing="append")
+    assert path.read_text() == text
+
+
+def test_other_results_are_touched_only_on_request(tmp_path):
+    path = tmp_path / "t.csv"
+    first = sweeps.run(**SMALL, output=path)
+    assert sweeps.run(**SMALL, output=path, progress=pytest.fail) == first
+    for changes, message in ((dict(seed=1), "seed 0"), (dict(ebn0=2), "ebn0_db 4"),
+                             (dict(errors=31), "target_errors 30")):
+        with pytest.raises(ValueError, match=f"other settings .{message}"):
+            sweeps.run(**SMALL | changes, output=path)
+        assert sweeps.read(path) == first
+    second = sweeps.run(**SMALL, seed=1, output=path, existing="append")
+    assert sweeps.read(path) == first + second
+    sweeps.run(**SMALL, seed=1, output=path, existing="overwrite")
+    assert sweeps.read(path) == second
+    assert sweeps.run(**SMALL | dict(ebn0=[2, 3, 4]), seed=1, output=path)[::2] == second
+
+    path.write_text("My notes\n" + path.read_text())
+    with pytest.raises(ValueError, match="text above the header would be lost"):
+        sweeps.run(**SMALL, output=path, existing="append")
+    assert [each.name for each in tmp_path.iterdir()] == ["t.csv"]
+
+
+def test_a_changed_codebook_is_another_setting(tmp_path):
+    book = tmp_path / '=a,"$b$ \\x$,decoder=c'
+    options = dict(codes=f"table:file={book}", ebn0=3, decoders=["best", "nearest"],
+                   output=tmp_path / "t.csv")
+    book.write_text("0 1 2\n1 2 0\n")
+    rows = sweeps.run(**options)
+    assert sweeps.read(tmp_path / "t.csv") == rows and rows[0].decoder == "soft"
+    sweeps.plot(rows, tmp_path / "t.svg")
+    book.write_text("0 1 2\n1 0 2\n")
+    with pytest.raises(ValueError, match="codebook_sha256"):
+        sweeps.run(**options)
+
+
+def test_a_time_limit_marks_its_rows_and_a_second_run_goes_on(tmp_path):
+    options = dict(codes="affine:M=5", ebn0=6, errors=2000)
+    short, = sweeps.run(**options, time_limit=1e-6, output=tmp_path / "t.csv")
+    assert short.stopped_by == "time" and ",time," in (tmp_path / "t.csv").read_text()
+    assert sweeps.run(**options, output=tmp_path / "t.csv") == sweeps.run(**options)
+
+
+@pytest.mark.parametrize("name, start", [("p.png", b"\x89PNG"), ("p.PDF", b"%PDF")])
+def test_plots(name, start, tmp_path):
+    rows = sweeps.read(RELEASED)
+    with pytest.raises(ValueError, match="all over Eb/N0"):
+        sweeps.plot(rows, tmp_path / name)
+    sweeps.plot(rows[4:], tmp_path / name)
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+@pytest.mark.parametrize("text, expected", [
+    ("2:8:2", [2, 4, 6, 8]), ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]), ("1:-2:-2", [1, -1]),
+    ("1e-3:0.1:x10", [0.001, 0.01, 0.1]), ("5,1:2:1", [5, 1, 2]), ("3:3:1", [3])])
+def test_ranges(text, expected):
+    assert values(text) == expected
+
+
+@pytest.mark.parametrize("text", ["8:2:2", "2:8:0", "2:8", "a", "", "1:2:3:4", "nan",
+                                  "0:1:x2", "1:2:x1", "0:1:1e-9", "0:9e999999:1e-999999"])
+def test_bad_ranges(text):
+    with pytest.raises(argparse.ArgumentTypeError, match=repr(text)):
+        values(text)
+
+
+def test_the_command_prints_a_table_and_draws_theory(cli, tmp_path):
+    command = "sweep", "--code", "uncoded:M=4", "--ebn0", "-2:2:2", "30"
+    command += "--max-blocks", "1k"
+    assert ".png" in cli(*command, "--plot", "p.jpg", status=2).stderr
+    assert "No such file" in cli(*command, "-o", "gone/t.csv", status=2).stderr
+    table = cli(*command, "--plot", "p.svg").stdout.decode()
+    rows = list(csv.DictReader(table.splitlines()))
+    assert [row["ebn0_db"] for row in rows] == ["-2", "0", "2", "30"]
+    assert float(rows[0]["ber"]) == pytest.approx(
+        int(rows[0]["bit_errors"]) / int(rows[0]["bits"]))
+    picture = (tmp_path / "p.svg").read_text()
+    assert all(label in picture for label in ("uncoded:M=4, soft", "theory", "no errors"))
+
+
+def test_reproduce_writes_one_page_with_computed_verdicts(cli, tmp_path):
+    log = cli("reproduce", "--quick", "-o", "r.html").stderr
+    page = (tmp_path / "r.html").read_text()
+    assert page.count("<h2>") == 4 and page.count("<img") == 11
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
+    assert re.findall(r"  (.*): \d+ of \d+ differ", log) == [
+        "The rate for large K", "Block error rates with deletions"]
+
+
+def test_a_verdict_can_fail():
+    assert comma_free.share("", 0.9799, 97_900, 100_000).agrees
+    assert not comma_free.share("", 0.9799, 97_000, 100_000).agrees
+    finding = findings.Finding("", "", [findings.equal("", 1, ours) for ours in (1, 2)])
+    assert report.verdict(finding) == ("differs", "1 of 2 differ")
