@@ -24,8 +24,9 @@ if(NOT ENABLE_PYTHON)
     return()
 endif()
 
-# The folder that Python searches under this prefix, or else under its own.
-if(NOT GR_PYTHON_DIR)
+# The folder that Python searches under this prefix, or else under its own. GNU Radio
+# sets this variable too, but to a folder that Debian's Python does not search under /usr.
+if(NOT DEFINED CACHE{GR_PYTHON_DIR})
     execute_process(
         COMMAND ${PYTHON_EXECUTABLE} ${CMAKE_CURRENT_LIST_DIR}/python_dir.py ${CMAKE_INSTALL_PREFIX}
         OUTPUT_VARIABLE GR_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)

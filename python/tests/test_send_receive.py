@@ -55,7 +55,7 @@ def test_a_file_crosses_a_noisy_channel(run, sent, tmp_path, size):
     ("Übung 1.WAV", ()), ("a.flac", ()), ("a.ogg", ()), ("a.sigmf-meta", ()),
     ("a.wav", ("--iq",)), ("a.cs16", RAW), ("a.cs8", RAW), ("a.cu8", RAW),
     ("a.bin", ("--format", "cf32", *RAW)), ("a.wav", ("--baud", "1k")),
-    ("a.wav", ("--code", "cyclic:M=37")),
+    ("a.wav", ("--code", "swap:q=2,n=63,d=9")),
     ("a.wav", ("--code", "partition:M=4,K=3")),
 ])
 def test_a_recording_that_ends_on_its_last_frame_decodes(run, sent, name, flags):
@@ -203,6 +203,7 @@ def test_a_file_of_a_later_format_is_reported_as_such(run):
     (b"x", "send in -o out.wav --center 1500 --code cyclic:M=37", "give --center"),
     (b"x", "send in -o out.wav --code nonsense:M=4", "nonsense"),
     (b"x", "send in -o out.wav --repair 400", "not 400%"),
+    (b"x", "send in -o out.ogg --profile powerline", "use .flac or .wav"),
     (b"x", "send in -o out.wav --freq 1M", "needs --device"),
     (b"ok\n" + bytes(5000), "send in -o out.wav --packets lines", "line 2 is longer"),
     (b"\n", "send in -o out.wav --packets lines", "no packet"),
@@ -219,6 +220,10 @@ def test_bad_usage_is_named_and_changes_nothing(run, tmp_path, contents, argumen
     assert words in run(*arguments.split(), status=2)[1]
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {
         "in": contents, "out.wav": b"earlier"}
+
+
+def test_a_repair_of_one_is_ambiguous(cli):
+    assert "1% or 100%" in cli("send", "-", "--repair", 1, status=2).stderr
 
 
 def test_a_full_disk_is_an_error(run, sent):

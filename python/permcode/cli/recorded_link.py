@@ -18,6 +18,7 @@ from .link_options import (DEFAULT_MAX_OFFSET, POWERLINE_BAUD, POWERLINE_CENTER,
 
 CHUNK = 1 << 16
 MAX_TRACKS = 8
+HIGHEST_OGG_TONE = 20e3
 SELF_DESCRIBING = ("wav", "flac", "ogg", "sigmf")
 
 
@@ -56,6 +57,9 @@ def open_sender(args: argparse.Namespace, path: str,
         raise ValueError(f"{format} does not record its sample rate; give --sample-rate, "
                          "such as 8k, here and to whatever reads it")
     signal = signal_of(args, is_real)
+    if format == "ogg" and (top := max(map(abs, signal.band))) > HIGHEST_OGG_TONE:
+        raise ValueError(f"the tones reach {top:.10g} Hz, and Ogg drops what lies above "
+                         f"{HIGHEST_OGG_TONE:.10g} Hz; use .flac or .wav")
     sample_rate = args.sample_rate or signal.usual_rate()
     with recordings.create_recording(path, sample_rate, args.format, is_real) as sink:
         yield RecordingSender(sink, signal, gap, args.amplitude)

@@ -17,6 +17,8 @@ from .main import SUCCESS
 def share(text: str) -> float:
     """25%, 25 and 0.25 all mean a quarter."""
     value = options.non_negative(text.strip().removesuffix("%"))
+    if value == 1 and "%" not in text:
+        raise argparse.ArgumentTypeError(f"{text!r} is ambiguous; write 1% or 100%")
     return value if value < 1 and "%" not in text else value / 100
 
 
