@@ -14,7 +14,8 @@ span<const sample> stream_of(const array<sample>& samples)
 
 channel_settings with_changes(const channel_settings& original, const py::kwargs& changes)
 {
-    const py::object changed = py::cast(original, py::return_value_policy::copy);
+    // Cast as it is, `original` would give back its own Python object, not a copy.
+    const py::object changed = py::cast(channel_settings(original));
     for (const auto& [name, value] : changes) {
         require(py::hasattr(changed, name), "a channel has no setting ", py::repr(name));
         try {
@@ -171,7 +172,8 @@ void bind_waveform_channel(py::module& module)
         .def(
             "finish", [](channel_simulator& self) { return to_array(self.finish()); },
             "Returns the rest of the output. The next push starts again from the seed.")
-        .def_property_readonly("bad_samples", &channel_simulator::bad_samples, bad_samples);
+        .def_property_readonly("bad_samples", &channel_simulator::bad_samples,
+                               bad_samples);
 
     py::class_<waveform_channel, gr::block, gr::basic_block, waveform_channel::sptr>(
         module, "waveform_channel",
