@@ -4,6 +4,7 @@
 #include "support/random.h"
 
 #include <gtest/gtest.h>
+#include <itpp/base/specmat.h>
 #include <itpp/comm/bch.h>
 
 namespace gr::permcode {
@@ -15,6 +16,14 @@ itpp::bvec to_peer(span<const digit> digits)
     for (int i = 0; i < bits.size(); ++i)
         bits[i] = digits[i];
     return bits;
+}
+
+int distance(const itpp::bvec& bits, span<const digit> digits)
+{
+    int count = 0;
+    for (int i = 0; i < bits.size(); ++i)
+        count += int(bits[i]) != digits[i];
+    return count;
 }
 
 TEST(BchAgainstItpp, GeneratorsAgree)
@@ -52,7 +61,9 @@ TEST(BchAgainstItpp, DecodersAgreeWithinAndBeyondReach)
             for (int flips = random.below(errors + 4); flips > 0; --flips)
                 word[random.below(length)] ^= 1;
             itpp::bvec decoded, valid;
-            const bool peer_ok = peer.decode(to_peer(word), decoded, valid);
+            // IT++ sometimes claims a codeword that is more than t errors away.
+            const bool peer_ok = peer.decode(to_peer(word), decoded, valid) &&
+                                 distance(peer.encode(decoded), word) <= errors;
             ASSERT_EQ(code.correct(word), peer_ok) << length;
             if (peer_ok) {
                 ASSERT_EQ(to_peer(message), decoded);

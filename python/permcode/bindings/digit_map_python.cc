@@ -63,15 +63,14 @@ digits. The other maps have no vote.)")
             "Exact, except for shift maps with q > 3, which use a beam search.")
         .def(
             "bcjr",
-            [](const digit_map& self, const py::object& matrix) {
+            [](const digit_map& self, const py::object& matrix) -> py::array {
                 return to_matrix(self.bcjr(real_matrix(matrix).view()), self.radix())
                     .attr("T");
             },
             "matrix"_a,
             "At [i, v], the natural log of the probability that digit i is v.\n\n"
-            "matrix[tone, slot] holds log-likelihood ratios. Exact, except for shift "
-            "maps\n"
-            "with q > 3, which use a beam search.");
+            "matrix[tone, slot] holds log-likelihood ratios. Exact, except for\n"
+            "shift maps with q > 3, which use a beam search.");
 
     module.def("swap_map", &swap_map, "q"_a, "n"_a,
                "The map of n digits of radix q = 2**m to m*n + 1 symbols, by swaps.");
