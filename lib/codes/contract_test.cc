@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What every code promises, checked on every example in the table of families.
-#include "codes/family_table.h"
+#include "codes/example_specs.h"
 #include "testing/messages.h"
 #include "testing/temporary_file.h"
 
@@ -12,9 +12,7 @@ namespace {
 
 std::vector<std::string> every_example()
 {
-    std::vector<std::string> specs;
-    for (const family& row : family_table())
-        specs.insert(specs.end(), row.examples.begin(), row.examples.end());
+    auto specs = example_specs();
     static const temporary_file codebook("1234\n2143\n3412\n4321\n1342\n");
     std::replace(specs.begin(), specs.end(), std::string("table:file=PATH"),
                  "table:file=" + codebook.path);

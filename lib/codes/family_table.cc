@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/family_table.h"
 
+#include "codes/example_specs.h"
+
 #include <gnuradio/permcode/limits.h>
 
 namespace gr::permcode {
@@ -34,6 +36,14 @@ code::sptr make_code(const std::string& spec)
     }
     refuse("code \"", spec, "\": unknown family \"", name, "\"; the families are ",
            listed(names));
+}
+
+std::vector<std::string> example_specs()
+{
+    std::vector<std::string> specs;
+    for (const family& row : family_table())
+        specs.insert(specs.end(), row.examples.begin(), row.examples.end());
+    return specs;
 }
 
 std::vector<family_info> families()

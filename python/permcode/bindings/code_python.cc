@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
+#include "codes/example_specs.h"
 #include "codes/families/table.h"
 
 #include <gnuradio/permcode/code.h>
@@ -273,6 +274,7 @@ void bind_families(py::module& module)
         .def("__repr__",
              [](const family_info& self) { return "<family " + self.name + ">"; });
     module.def("families", &families, "Every family that `make_code` knows.");
+    module.def("_example_specs", &example_specs);
 }
 
 } // namespace
