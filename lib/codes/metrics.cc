@@ -135,16 +135,25 @@ std::int64_t levenshtein_distance(const sequence& a, const sequence& b)
     std::iota(places.rbegin(), places.rend(), 0);
     std::stable_sort(places.begin(), places.end(),
                      [&](int left, int right) { return b[left] < b[right]; });
-    increasing_run common;
+    const auto places_of = [&](int value) {
+        const auto first = std::partition_point(places.begin(), places.end(),
+                                                [&](int i) { return b[i] < value; });
+        return std::pair(first, std::partition_point(first, places.end(), [&](int i) {
+                             return b[i] == value;
+                         }));
+    };
     std::int64_t matches = 0;
     for (const int value : a) {
-        auto place = std::partition_point(places.begin(), places.end(),
-                                          [&](int i) { return b[i] < value; });
-        for (; place != places.end() && b[*place] == value; ++place, ++matches)
-            common.add(*place);
-        require(matches <= limits::equal_pairs, "the sequences have more than ",
-                limits::equal_pairs, " pairs of equal symbols, which is the limit");
+        const auto [first, last] = places_of(value);
+        matches += last - first;
     }
+    require(matches <= limits::equal_pairs, "the sequences have more than ",
+            limits::equal_pairs, " pairs of equal symbols, which is the limit");
+
+    increasing_run common;
+    for (const int value : a)
+        for (auto [place, last] = places_of(value); place != last; ++place)
+            common.add(*place);
     return std::int64_t(a.size() + b.size()) - 2 * common.longest();
 }
 

@@ -28,7 +28,8 @@ std::size_t piece_length(double samples_per_symbol)
 blanking_filter::blanking_filter(double samples_per_symbol, float threshold)
     : hop_filter(pieces * piece_length(samples_per_symbol)), d_threshold(threshold)
 {
-    require(threshold > 1, "the blanker's threshold must be above 1, not ", threshold);
+    require(threshold > 1 && std::isfinite(threshold),
+            "the blanker's threshold must be finite and above 1, not ", threshold);
 }
 
 blanking_filter::hop_powers blanking_filter::measure(span<const sample> hop)

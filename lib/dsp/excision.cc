@@ -49,7 +49,8 @@ excision_filter::excision_filter(double samples_per_symbol,
       d_power(d_size + 2 * smoothing_reach), d_band_median(d_size / band_bins),
       d_floor(d_band_median.size()), d_overlap(d_size / 2)
 {
-    require(threshold > 1, "the excision threshold must be above 1, not ", threshold);
+    require(threshold > 1 && std::isfinite(threshold),
+            "the excision threshold must be finite and above 1, not ", threshold);
 }
 
 // Medians ignore narrow peaks, yet follow the edges of a wide, strong signal.

@@ -13,6 +13,8 @@ namespace gr::permcode {
 namespace {
 
 constexpr int largest_alphabet = 9; // every word is listed
+// Soft decoding may keep a path for each subset at each word.
+constexpr int most_trellis_states = 1 << 22;
 constexpr int member_bits = floor_log2(subset_size);
 
 //! How a block that is one symbol short or long is searched for the damaged word.
@@ -219,7 +221,9 @@ template <int Parts>
 code::sptr make_partition(spec_reader& spec)
 {
     const int n = spec.integer("M", 4, largest_alphabet);
-    const int groups = spec.integer("K", 1, limits::block_length / (Parts * n) - 1);
+    const int most_words = std::min(limits::block_length / (Parts * n),
+                                    most_trellis_states / usable_subsets(n));
+    const int groups = spec.integer("K", 1, most_words - 1);
     const bool improved = spec.choice("rate", { "plain", "improved" }) == "improved";
     auto slips = slip_method::none;
     if (Parts == 2)

@@ -18,8 +18,15 @@ std::vector<std::uint8_t> payload_of(const py::buffer& payload)
 
 array<sample> read_burst(frame_transmitter& self, std::size_t most)
 {
-    array<sample> samples{ py::ssize_t(most) };
-    samples.resize({ self.read({ samples.mutable_data(), most }) });
+    // The array grows with the burst, as `most` may be far more than is left of it.
+    constexpr std::size_t first_size = 1 << 20;
+    array<sample> samples(py::ssize_t(0));
+    std::size_t count = 0;
+    while (count == std::size_t(samples.size()) && count < most) {
+        samples.resize({ std::min(most, std::max(first_size, 2 * count)) });
+        count += self.read({ samples.mutable_data() + count, samples.size() - count });
+    }
+    samples.resize({ count });
     return samples;
 }
 

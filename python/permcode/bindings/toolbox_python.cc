@@ -3,6 +3,7 @@
 
 #include <gnuradio/permcode/counting.h>
 #include <gnuradio/permcode/flash.h>
+#include <gnuradio/permcode/limits.h>
 
 #include <limits>
 
@@ -91,8 +92,12 @@ void bind_metrics(py::module& module)
         "minimum_distance",
         [](const py::iterable& words, const std::string& metric) {
             std::vector<sequence> codebook;
-            for (const py::handle word : words)
+            for (const py::handle word : words) {
+                require(codebook.size() < limits::compared_words,
+                        "a minimum distance takes at most ", limits::compared_words,
+                        " words");
                 codebook.push_back(to_sequence(py::reinterpret_borrow<py::object>(word)));
+            }
             return minimum_distance(codebook, metric, [] {
                 if (PyErr_CheckSignals() != 0)
                     throw py::error_already_set();

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A sweep from its arguments to its rows."""
 
+import itertools
 import numbers
 import time
 from typing import Any, Callable, Iterable, Optional, Sequence, Union
@@ -8,7 +9,7 @@ from typing import Any, Callable, Iterable, Optional, Sequence, Union
 from .. import permcode_python as core
 from .._atomic import PathName
 from ._channels import Channel
-from ._plan import make_points
+from ._plan import MOST_POINTS, make_points
 from ._rows import Row
 from ._schedule import Tally, work_on
 from ._store import EXISTING, Store
@@ -99,7 +100,9 @@ def _check_options(time_limit: Optional[float], jobs: Optional[int],
 def _listed(name: str, given: Any, kind: Any) -> list:
     """One value, or any iterable of them."""
     is_single = isinstance(given, str) or not isinstance(given, Iterable)
-    values = [given] if is_single else list(given)
+    values = [given] if is_single else list(itertools.islice(given, MOST_POINTS + 1))
+    if len(values) > MOST_POINTS:
+        raise ValueError(f"{name} has more values than a sweep's {MOST_POINTS} points")
     for value in values:
         if not isinstance(value, kind):
             raise ValueError(f"{name} cannot hold {value!r}")
