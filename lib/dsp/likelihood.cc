@@ -46,11 +46,14 @@ HWY_INLINE hn::Vec<Tag> log_bessel_i0(Tag tag, hn::Vec<Tag> x)
     const auto is_near = hn::Lt(x, hn::Set(tag, border));
     const auto t = hn::Mul(x, hn::Set(tag, 1 / border));
     const auto inverse = hn::Div(hn::Set(tag, 1), hn::Max(x, hn::Set(tag, border)));
-    const auto scaled = hn::IfThenElse(
-        is_near, polynomial(tag, hn::Mul(t, t), near),
-        hn::Mul(polynomial(tag, hn::Mul(inverse, hn::Set(tag, border)), far),
-                hn::Sqrt(inverse)));
-    return hn::Add(hn::Log(tag, scaled), hn::IfThenZeroElse(is_near, x));
+    const auto series =
+        hn::IfThenElse(is_near, polynomial(tag, hn::Mul(t, t), near),
+                       polynomial(tag, hn::Mul(inverse, hn::Set(tag, border)), far));
+    // Half the logarithm of the square spares the square root of x.
+    const auto square =
+        hn::Mul(series, hn::IfThenElse(is_near, series, hn::Mul(series, inverse)));
+    return hn::MulAdd(hn::Log(tag, square), hn::Set(tag, 0.5F),
+                      hn::IfThenZeroElse(is_near, x));
 }
 
 template <typename Tag>

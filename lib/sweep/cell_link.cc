@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sweep/cell_link.h"
 
+#include "codes/batch_search.h"
+#include "support/bits.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -37,6 +39,33 @@ void cell_link::decode_hard(span<const float> cells)
     for (int block = 0; block < chunk_blocks(); ++block)
         deliver(block,
                 tested().decode({ &d_decided[block * size], size }, decoded_bits(block)));
+}
+
+template <typename Cell>
+void cell_link::decode_each(matrix_view<Cell> matrix)
+{
+    const int length = tested().length();
+    for (int block = 0; block < chunk_blocks(); ++block)
+        deliver(block, tested().decode_soft(matrix.columns(block * length, length),
+                                            decoded_bits(block)));
+}
+
+void cell_link::decode_soft(span<const float> cells)
+{
+    const soft_matrix matrix{ cells.data(), tested().alphabet_size(), slots() };
+    const auto* list = dynamic_cast<const listed_code*>(&tested());
+    if (!list || chunk_blocks() < smallest_batch)
+        return decode_each(matrix);
+    const std::vector<int> words = likeliest_words(list->book(), matrix);
+    for (int block = 0; block < chunk_blocks(); ++block) {
+        unpack_bits(words[block], decoded_bits(block));
+        deliver(block, { true });
+    }
+}
+
+void cell_link::decode_coherent(span<const sample> cells)
+{
+    decode_each(complex_matrix{ cells.data(), tested().alphabet_size(), slots() });
 }
 
 } // namespace gr::permcode

@@ -25,18 +25,13 @@ protected:
     double slot_energy(double bit_energy_db) const;
 
     void decode_hard(span<const float> cells);
-
-    template <typename Cell>
-    void decode_soft(const std::vector<Cell>& cells)
-    {
-        const matrix_view<Cell> all{ cells.data(), tested().alphabet_size(), slots() };
-        const int length = tested().length();
-        for (int block = 0; block < chunk_blocks(); ++block)
-            deliver(block, tested().decode_soft(all.columns(block * length, length),
-                                                decoded_bits(block)));
-    }
+    void decode_soft(span<const float> cells);
+    void decode_coherent(span<const sample> cells);
 
 private:
+    template <typename Cell>
+    void decode_each(matrix_view<Cell> matrix);
+
     column_reader d_reader;
     std::vector<symbol> d_decided;
 };

@@ -51,7 +51,7 @@ private:
             cell = random.complex_gaussian();
         for_each_tone(
             [&](std::size_t tone, std::size_t cell) { d_cells[cell] += gains[tone]; });
-        decode_soft(d_cells);
+        decode_coherent(d_cells);
     }
 
     //! One for each sent symbol.

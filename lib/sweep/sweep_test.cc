@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/batch_search.h"
+#include "support/bits.h"
 #include "sweep/cell_noise.h"
 #include "sweep/interval.h"
 #include "sweep/links.h"
@@ -95,6 +97,31 @@ TEST(cell_noise, is_the_same_on_every_target)
             const auto cells = energies_for(amplitude, expected.size());
             for (std::size_t i = 0; i < cells.size(); ++i)
                 EXPECT_NEAR(cells[i], expected[i], 1e-4) << hwy::TargetName(target);
+        }
+        hwy::SetSupportedTargetsForTest(0);
+    }
+}
+
+TEST(batch_search, finds_what_the_decoder_finds_on_every_target)
+{
+    constexpr int blocks = 77;
+    random_source random(3);
+    for (const char* spec : { "projective:M=8", "affine:M=5", "cyclic:M=2" }) {
+        const auto code = make_code(spec);
+        const int length = code->length();
+        std::vector<float> cells(std::size_t(blocks) * length * length);
+        for (std::size_t i = 0; i < cells.size(); ++i) // the later blocks have ties
+            cells[i] = 2 * i < cells.size() ? random.gaussian() : float(random.below(2));
+        const soft_matrix matrix{ cells.data(), length, blocks * length };
+        std::vector<int> expected(blocks);
+        for (int block = 0; block < blocks; ++block)
+            expected[block] = int(pack_bits(
+                code->decode_soft(matrix.columns(block * length, length)).bits));
+        for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+            hwy::SetSupportedTargetsForTest(target);
+            EXPECT_EQ(likeliest_words(dynamic_cast<listed_code&>(*code).book(), matrix),
+                      expected)
+                << spec << " on " << hwy::TargetName(target);
         }
         hwy::SetSupportedTargetsForTest(0);
     }

@@ -56,7 +56,7 @@ private:
             std::vector<sample> matrix(cells());
             d_bank.cells(samples, matrix);
             undo_turns(matrix);
-            return decode_soft(matrix);
+            return decode_coherent(matrix);
         }
         std::vector<float> energies(cells());
         d_bank.energies(samples, energies);

@@ -56,6 +56,7 @@ def test_a_table_saved_by_a_spreadsheet_is_read(text, encoding, tmp_path):
     (lambda text: text[:-30], "line 7: 2. values for 27 columns"),
     (lambda text: text.replace(",blocks,", ",frames,", 1), "no column blocks"),
     (lambda text: text.replace(",100,", ",101,", 1), "line 2: block_errors is 101"),
+    (lambda text: text.replace("uncoded:M=4", "", 1), "line 2: code is empty"),
     (lambda text: "a,b\n1,2\n", "not a table of sweep results"),
 ])
 def test_a_damaged_table_is_named_and_left_alone(change, message, tmp_path):

@@ -155,7 +155,7 @@ def misclassification(effort: Effort) -> Finding:
 
 
 def block_errors(effort: Effort) -> Finding:
-    chances = (0.001, 0.003, 0.01, 0.03, 0.09)
+    chances = (0.003, 0.005, 0.01, 0.03, 0.09)
     rows = effort.sweep([*CODES, "comma-free:l1=4,l2=3"], "deletion:resync=paper",
                         chances, ["paper"], 2000, 20_000_000)
     return Finding(

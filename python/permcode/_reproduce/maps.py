@@ -40,7 +40,8 @@ def rate_plot(rows: Sequence[sweeps.Row], rate: Callable[[sweeps.Row], float],
 def background_noise(effort: Effort) -> Finding:
     codes = list(CODES.values())
     rows = effort.sweep(codes, "flip", PROBABILITIES, ["paper"], 20_000, 200_000)
-    soft = effort.sweep(codes, "flip", PROBABILITIES[3:], ["soft"], 200, 50_000)
+    soft = effort.sweep(codes, "flip", (0.04, 0.05, 0.07, 0.1, 0.14), ["soft"], 200,
+                        50_000)
     return Finding(
         "Error and erasure rates under background noise",
         "Each cell of the matrix is flipped with probability p. The paper's matrix rules "

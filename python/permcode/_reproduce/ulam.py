@@ -69,7 +69,7 @@ def finite_rates(effort: Effort) -> Finding:
 
 def asymptotic_rates(effort: Effort) -> Finding:
     def close(case: str, printed: float, ours: float) -> Comparison:
-        return Comparison(case, f"{printed:.5f}", f"{ours:.5f}",
+        return Comparison(case, f"{printed:.6f}", f"{ours:.6f}",
                           math.isclose(printed, ours))
 
     comparisons = [close("One layer, δ = 0.1", 1 / 2 - 3 / 2 * 0.1,

@@ -64,15 +64,15 @@ def run(codes: Union[Code, Iterable[Code]],
     tallies = [Tally(point, store.start_of(point.row), time_limit) for point in points]
 
     with open_workers(jobs and int(jobs), scheduler) as workers:
-        saved_at = time.monotonic()
+        next_save = time.monotonic() + SAVE_SECONDS
         try:
-            for count in work_on(tallies, workers):
+            for done, count in work_on(tallies, workers):
                 if progress:
-                    progress(sum(tally.share_done for tally in tallies), len(tallies),
-                             count)
-                if time.monotonic() - saved_at > SAVE_SECONDS:
+                    progress(done, len(tallies), count)
+                if (now := time.monotonic()) > next_save:
                     _save(store, tallies, is_last=False)
-                    saved_at = time.monotonic()
+                    # However long the table, saving takes at most a tenth of the time.
+                    next_save = now + max(SAVE_SECONDS, 10 * (time.monotonic() - now))
         finally:
             _save(store, tallies, is_last=True)
     return [tally.row for tally in tallies]

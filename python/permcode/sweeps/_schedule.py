@@ -6,6 +6,7 @@ order. The stretch that holds the last error is counted again, up to just that e
 """
 
 import concurrent.futures
+import itertools
 import math
 from typing import Iterator, Optional, Sequence
 
@@ -82,24 +83,32 @@ class Tally:
         return min(max(by_errors, row.blocks + 1), by_time)
 
 
-def work_on(tallies: Sequence[Tally], workers: Workers) -> Iterator[int]:
-    """Runs until all are done. Yields the number of workers several times a second."""
+def work_on(tallies: Sequence[Tally], workers: Workers) -> Iterator[tuple[float, int]]:
+    """Runs until all are done. Yields the points done and the workers as it goes."""
     running: dict[concurrent.futures.Future, tuple[Tally, Stretch]] = {}
     unfinished = [tally for tally in tallies if not tally.is_done]
+    started: set[Tally] = set()
     while unfinished:
         count = workers.size()
-        for tally in unfinished:
-            while len(running) <= count:  # one spare, so that no worker waits for us
-                stretch = tally.next_stretch(workers.task_seconds)
-                if stretch is None:
-                    break
-                running[workers.submit(tally.point, stretch)] = tally, stretch
+        room = count + 1 - len(running)  # one spare, so that no worker waits for us
+        for tally, stretch in itertools.islice(
+                _wanted(unfinished, workers.task_seconds), max(room, 0)):
+            running[workers.submit(tally.point, stretch)] = tally, stretch
+            started.add(tally)
         finished, _ = concurrent.futures.wait(running, POLL_SECONDS,
                                               concurrent.futures.FIRST_COMPLETED)
         for future in finished:
             tally, stretch = running.pop(future)
-            was_done = tally.is_done
             tally.take(stretch, future.result())
-            if tally.is_done and not was_done:
+            if tally.is_done and tally in started:
+                started.remove(tally)
                 unfinished.remove(tally)
-        yield count
+        shares = sum(tally.share_done for tally in started)
+        yield len(tallies) - len(unfinished) + shares, count
+
+
+def _wanted(tallies: Sequence[Tally], seconds: float) -> Iterator[tuple[Tally, Stretch]]:
+    """Earlier points come first, so that they are finished first."""
+    for tally in tallies:
+        while stretch := tally.next_stretch(seconds):
+            yield tally, stretch

@@ -25,10 +25,9 @@ class Store:
         self._rows = {identity(row): row for row in planned}
         self._foreign: dict[str, list[Row]] = {name: [] for name in self._paths}
         self._saved: dict[str, list[Row]] = {}
-        self._is_replacing = existing == "overwrite"
         for name in self._paths:
             check_writable(name)
-            if not self._is_replacing and os.path.exists(name) and os.path.getsize(name):
+            if existing != "overwrite" and os.path.exists(name) and os.path.getsize(name):
                 self._load(name, keeps_foreign=existing == "append")
 
     def start_of(self, planned: Row) -> Row:
@@ -42,7 +41,7 @@ class Store:
         if not self._paths:
             return
         table, partial = self._paths
-        if ended or (self._is_replacing and under_way) or self._saved.get(table):
+        if ended or self._saved.get(table):
             self._write(table, ended)
         if under_way or self._foreign[partial]:
             self._write(partial, under_way)

@@ -142,6 +142,10 @@ def _row(cells: dict[str, str]) -> Row:
 
 def _value(name: str, text: str) -> Any:
     if FIELDS[name] is str:
+        if not text and name != "codebook_sha256":
+            raise ValueError(f"{name} is empty")
+        if re.search(r"[\0\x1b]", text):
+            raise ValueError(f"{name} holds a control character: {text!r}")
         return text
     if FIELDS[name] is int:
         return _whole(name, text)
