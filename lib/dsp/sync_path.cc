@@ -151,9 +151,9 @@ sync_path::stretch sync_path::stretch_around(std::int64_t hop)
     return { first, last, { slope(moved.frequency), slope(moved.timing) } };
 }
 
-sync_scores::grid<float> sync_path::pooled_scores(std::int64_t hop)
+sync_scores::grid<float> sync_path::pooled_scores(std::int64_t hop, const stretch& around)
 {
-    const auto [first, last, slope] = stretch_around(hop);
+    const auto [first, last, slope] = around;
     const entry& own = at(hop);
     sync_scores::grid<float> pooled{};
     for (std::int64_t other = first; other <= last; ++other) {
@@ -189,7 +189,23 @@ sync_path::estimate sync_path::decide(std::int64_t hop)
             step.previous[traced.frequency - step.scores.middle + reach][traced.timing];
     }
 
-    const auto pooled = pooled_scores(hop);
+    // The path may have a slope that the signal has not, from noise beside a burst.
+    const auto [first, last, slope] = stretch_around(hop);
+    peak best = peak_of(hop, pooled_scores(hop, { first, last, {} }));
+    for (const slopes trial :
+         { slopes{ slope.frequency, 0 }, { 0, slope.timing }, slope }) {
+        if (trial.frequency == 0 && trial.timing == 0)
+            continue;
+        const peak next = peak_of(hop, pooled_scores(hop, { first, last, trial }));
+        if (next.score > best.score)
+            best = next;
+    }
+    return best.place;
+}
+
+sync_path::peak sync_path::peak_of(std::int64_t hop,
+                                   const sync_scores::grid<float>& pooled)
+{
     const auto score = [&](int row, int timing) {
         return pooled[std::clamp(row, 0, frequencies - 1)][wrap(timing)];
     };
@@ -209,8 +225,9 @@ sync_path::estimate sync_path::decide(std::int64_t hop)
     const bool at_edge = row == 0 || row == frequencies - 1;
     const double higher =
         at_edge ? 0 : round_top(score(row - 1, timing), top, score(row + 1, timing));
-    return { (timing + later) / timings,
-             (lowest + row + higher) / sync_scores::per_baud };
+    return { top,
+             { (timing + later) / timings,
+               (lowest + row + higher) / sync_scores::per_baud } };
 }
 
 } // namespace gr::permcode

@@ -53,6 +53,10 @@ private:
         std::int64_t last;
         slopes slope;
     };
+    struct peak {
+        float score;
+        estimate place;
+    };
     struct entry {
         sync_scores scores;
         sync_scores::grid<point> previous;
@@ -64,7 +68,9 @@ private:
     void move_grid(float gain);
     point step_after(std::int64_t hop);
     stretch stretch_around(std::int64_t hop);
-    sync_scores::grid<float> pooled_scores(std::int64_t hop);
+    sync_scores::grid<float> pooled_scores(std::int64_t hop, const stretch& around);
+    //! The top that lies next to the hop's chosen point.
+    peak peak_of(std::int64_t hop, const sync_scores::grid<float>& pooled);
 
     std::array<entry, 2 * context + 1> d_entries;
     std::int64_t d_hops = 0;

@@ -81,14 +81,17 @@ sync_scores sync_search::score(span<const sample> samples, double start, int mid
 {
     sync_scores::grid<slot_peaks> peaks;
     slot_peaks levels{};
+    slot_peaks tops{};
     for (int frequency = 0; frequency < frequencies; ++frequency) {
         const int steps = middle + frequency - sync_scores::reach;
         shift(samples.first(samples_per_hop()),
               steps * d_bank.plan().baud / sync_scores::per_baud);
         find_peaks(start, peaks[frequency]);
         for (const slot_peaks& of_timing : peaks[frequency])
-            for (int slot = 0; slot < slots; ++slot)
+            for (int slot = 0; slot < slots; ++slot) {
                 levels[slot] += of_timing[slot] / (frequencies * timings);
+                tops[slot] = std::max(tops[slot], of_timing[slot]);
+            }
     }
 
     // A slot far louder than most, as under an impulse, gets no greater say than they do.
@@ -98,7 +101,9 @@ sync_scores sync_search::score(span<const sample> samples, double start, int mid
     for (int slot = 0; slot < slots; ++slot) {
         if (levels[slot] == 0)
             continue;
-        const float scale = slots * std::max(levels[slot], scores.level);
+        // Nor does one that only some timings reach into, at the edge of a burst.
+        const float scale =
+            slots * std::max({ levels[slot], scores.level, tops[slot] / 1.6F });
         for (int frequency = 0; frequency < frequencies; ++frequency)
             for (int timing = 0; timing < timings; ++timing)
                 scores.contrast[frequency][timing] +=

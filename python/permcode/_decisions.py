@@ -51,4 +51,6 @@ def _refined(cells: np.ndarray, tones: np.ndarray, spacing: float) -> np.ndarray
     expected = np.zeros_like(cells)
     expected[:, 1:] += (lit * turn(spacing * tones))[:-1]
     expected[:, :-1] += lit[1:] * turn(-spacing * rows)
-    return np.abs(cells + expected).argmax(axis=0)
+    # Where the phase breaks, the right cell may cancel. So only close calls are reopened.
+    close = np.abs(cells) >= np.abs(cells).max(axis=0) / 2
+    return (np.abs(cells + expected) * close).argmax(axis=0)

@@ -53,7 +53,8 @@ def test_off_air_signals_are_read_as_well_as_with_ideal_synchronisation(
             symbols += signal["n_symbols"]
     assert len(found) == 13
     assert sum(found) <= sum(ideal) + symbols / 100
-    assert max(np.subtract(found, ideal)) <= 1
+    # A start that is a whole symbol off may leave out the first or the last.
+    assert max(np.subtract(found, ideal)) <= 1 + (abs(late) == 1)
 
 
 @pytest.mark.parametrize("late", [-0.9, -0.3, 0, 0.3, 0.9])
@@ -110,6 +111,14 @@ def test_phase_helps_if_it_is_continuous_and_does_no_harm_if_not(spacing):
         tones = np.concatenate([decide_tones(run, spacing / 100) for run in runs])
         strongest = abs(cells).argmax(axis=0)
         assert np.mean(tones != symbols) < share * np.mean(strongest != symbols)
+
+
+def test_a_break_in_the_phase_does_not_overrule_a_clear_tone():
+    symbols = random_symbols(128)
+    cells = permcode.detect(permcode.modulate(symbols, 4, 800, 100), 4, 800, 100,
+                            cells=True)
+    cells[:, [50, 127]] *= -1
+    assert np.array_equal(decide_tones(cells, 1), symbols)
 
 
 @pytest.mark.parametrize("tones", [2, 4])

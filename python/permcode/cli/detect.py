@@ -100,11 +100,14 @@ def slots_to_skip(outside: np.ndarray, levels: np.ndarray) -> int:
     A slot that is mostly outside is still kept if it is plainly the edge of a burst.
     """
     skip = int(np.count_nonzero(outside > 0.5))
-    if skip == 0 or outside[skip - 1] > 1.2:
+    if skip == 0 or outside[skip - 1] > 1.15:
         return skip
     before = levels[skip - 2] if skip >= 2 else 0
     opening = levels[skip - 1:][:16]
-    edge = opening[:2].min() > max(2 * before, 0.5 * np.median(opening))
+    if outside[skip - 1] < 0.95:
+        edge = opening[0] > max(2 * before, 0.4 * np.median(opening))
+    else:  # also the slot before an exact start, which noise must not bring in
+        edge = opening[:2].min() > max(4 * before, 0.7 * np.median(opening))
     return skip - int(edge)
 
 
