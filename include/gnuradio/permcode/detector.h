@@ -29,9 +29,9 @@ public:
      * \param center         Hz, the middle of the tones
      * \param spacing        Hz between tones, from the baud up; 0 means the baud
      * \param track          find and follow timing and frequency blindly, from within
-     * half a baud of `center`; the output then lags by about 110 slots \param delay with
-     * fixed timing, the samples before the first slot \param length_tag_key of tags whose
-     * value is changed from samples to slots
+     *                       half a baud of `center`; output lags by about 110 slots
+     * \param delay          with fixed timing, the samples before the first slot
+     * \param length_tag_key of tags whose value is changed from samples to slots
      */
     static sptr make(int tones,
                      double sample_rate,

@@ -26,7 +26,7 @@ public:
      * \param center         Hz, the middle of the tones
      * \param spacing        Hz between tones, from the baud up; 0 means the baud
      * \param tones_per_slot 1, or 2 to send each pair of symbols at once, at half power
-     * each \param length_tag_key of tags whose value is changed from symbols to samples
+     * \param length_tag_key of tags whose value is changed from symbols to samples
      */
     static sptr make(int tones,
                      double sample_rate,
