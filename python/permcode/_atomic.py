@@ -31,7 +31,7 @@ def atomic_output(path: PathName) -> Iterator[BinaryIO]:
     keeps its permissions. Streams (see `is_stream`) get the data as it is written.
     """
     name = os.fspath(path)
-    try:
+    with naming_a_full_disk(name):
         if name == "-":
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()
@@ -41,6 +41,12 @@ def atomic_output(path: PathName) -> Iterator[BinaryIO]:
         else:
             with _replacement(name) as file:
                 yield file
+
+
+@contextlib.contextmanager
+def naming_a_full_disk(name: str) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         if error.filename is None and error.errno in OUT_OF_SPACE:
             error.filename = "standard output" if name == "-" else name

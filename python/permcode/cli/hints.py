@@ -90,9 +90,9 @@ def trials(samples: np.ndarray, signal: Signal, band: Optional[Band], is_real: b
     """The settings that may have been meant, the likeliest first."""
     places = [signal]
     if band is not None:
-        baud = min(USUAL_BAUDS,
-                   key=lambda baud: abs(math.log(baud * PROFILE_TONES / band.width)))
-        center = round(band.center / baud) * baud
+        spacing = band.width / PROFILE_TONES
+        baud = min(USUAL_BAUDS, key=lambda baud: abs(math.log(baud / spacing)))
+        center = float(round(band.center / baud) * baud)
         places += [replace(signal, center=center),
                    replace(signal, center=center, baud=baud)]
     for place in dict.fromkeys(places):

@@ -6,9 +6,9 @@ import itertools
 import os
 import shutil
 import tempfile
-from typing import Any, BinaryIO, Iterator, Optional
+from typing import Any, BinaryIO, Iterator, Optional, cast
 
-from .._atomic import atomic_output, is_stream
+from .._atomic import atomic_output, is_stream, naming_a_full_disk
 from .link_options import counted, report
 from .packets import printable
 
@@ -42,9 +42,10 @@ def growing_output(path: str) -> Iterator[BinaryIO]:
             shutil.copyfileobj(spool, file)
 
     check_writable(path)
-    with tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))) as spool:
+    folder = os.path.dirname(os.path.realpath(path))
+    with naming_a_full_disk(path), tempfile.TemporaryFile(dir=folder) as spool:
         try:
-            yield spool
+            yield cast(BinaryIO, spool)
         except BaseException:
             with contextlib.suppress(OSError):
                 if spool.tell():

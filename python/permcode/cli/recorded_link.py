@@ -57,7 +57,8 @@ def open_sender(args: argparse.Namespace, path: str,
         raise ValueError(f"{format} does not record its sample rate; give --sample-rate, "
                          "such as 8k, here and to whatever reads it")
     signal = signal_of(args, is_real)
-    if format == "ogg" and (top := max(map(abs, signal.band))) > HIGHEST_OGG_TONE:
+    top = max(abs(edge) for edge in signal.band)
+    if format == "ogg" and top > HIGHEST_OGG_TONE:
         raise ValueError(f"the tones reach {top:.10g} Hz, and Ogg drops what lies above "
                          f"{HIGHEST_OGG_TONE:.10g} Hz; use .flac or .wav")
     sample_rate = args.sample_rate or signal.usual_rate()
