@@ -24,8 +24,8 @@ def ours(blocks: int, jobs: int) -> sweeps.Row:
 
 
 class NumpySweep:
-    """Single precision throughout, energies drawn directly, ln I0 from a table, and all
-    words scored by one matrix product."""
+    """Single precision throughout, energies drawn directly, ln I0 from a table, all
+    words scored by one matrix product, and no large array allocated in the loop."""
 
     def __init__(self) -> None:
         tones, bits = CODE.alphabet_size, CODE.message_bits
@@ -42,18 +42,23 @@ class NumpySweep:
     def run(self) -> None:
         random = np.random.Generator(np.random.SFC64(1))
         starts = np.arange(BATCH)[:, None] * len(self.words)
+        energies = np.empty(BATCH * len(self.words), np.float32)
+        ratios, steps = np.empty_like(energies), np.empty(energies.shape, np.intp)
+        scores = np.empty((BATCH, len(self.cells)), np.float32)
         self.block_errors = self.bit_errors = 0
         for _ in range(BLOCKS // BATCH):
             sent = random.integers(len(self.cells), size=BATCH)
-            energies = random.standard_exponential(BATCH * len(self.words), np.float32)
+            random.standard_exponential(dtype=np.float32, out=energies)
             noise = random.standard_normal((2, BATCH, CODE.length), np.float32)
             noise *= np.float32(0.5 ** 0.5)
             energies[starts + self.cells[sent]] = (
                 (noise[0] + self.amplitude) ** 2 + noise[1] ** 2)
             np.sqrt(energies, out=energies)
             energies *= TABLE_STEPS
-            ratios = self.table.take(energies.astype(np.intp), mode="clip")
-            wrong = (ratios.reshape(BATCH, -1) @ self.words).argmax(axis=1) ^ sent
+            steps[:] = energies
+            self.table.take(steps, out=ratios, mode="clip")
+            np.matmul(ratios.reshape(BATCH, -1), self.words, out=scores)
+            wrong = scores.argmax(axis=1) ^ sent
             self.block_errors += np.count_nonzero(wrong)
             self.bit_errors += self.weights[wrong].sum()
 

@@ -19,22 +19,17 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 using floats = hn::CappedTag<float, 16>;
-using integers = hn::RebindToSigned<floats>;
 
 constexpr int vectors = 4; // that share the look-up of a word's symbols
 
-//! Lays `blocks` blocks side by side in rows of `width`. The last fills the rest.
+//! Lays `blocks` blocks side by side in rows of `width`. Gathers are slower.
 HWY_INLINE void
 transpose(const float* cells, int size, int blocks, int width, float* rows)
 {
-    for (int first = 0; first < width; first += int(hn::Lanes(floats()))) {
-        const auto starts =
-            hn::Mul(hn::Min(hn::Iota(integers(), first), hn::Set(integers(), blocks - 1)),
-                    hn::Set(integers(), size));
-        for (int cell = 0; cell < size; ++cell)
-            hn::Store(hn::GatherIndex(floats(), cells + cell, starts), floats(),
-                      rows + cell * width + first);
-    }
+    for (int block = 0; block < blocks; ++block, cells += size)
+#pragma GCC unroll 8
+        for (std::ptrdiff_t cell = 0; cell < size; ++cell)
+            rows[cell * width + block] = cells[cell];
 }
 
 HWY_INLINE void search_rows(const codebook& book, const float* rows, float* winners)
@@ -48,11 +43,14 @@ HWY_INLINE void search_rows(const codebook& book, const float* rows, float* winn
     auto number = hn::Zero(d);
     const symbol* tones = book.words().data();
     for (int word = 0; word < book.size(); ++word, tones += book.length()) {
-        const float* row = rows + tones[0] * width;
+        const float* column = rows;
+        const float* row = column + tones[0] * width;
         auto sum0 = hn::Load(d, row), sum1 = hn::Load(d, row + lanes),
              sum2 = hn::Load(d, row + 2 * lanes), sum3 = hn::Load(d, row + 3 * lanes);
+#pragma GCC unroll 4
         for (int slot = 1; slot < book.length(); ++slot) {
-            row = rows + (slot * book.alphabet_size() + tones[slot]) * width;
+            column += book.alphabet_size() * width;
+            row = column + tones[slot] * width;
             sum0 = hn::Add(sum0, hn::Load(d, row));
             sum1 = hn::Add(sum1, hn::Load(d, row + lanes));
             sum2 = hn::Add(sum2, hn::Load(d, row + 2 * lanes));

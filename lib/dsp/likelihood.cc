@@ -32,51 +32,67 @@ polynomial(Tag tag, hn::Vec<Tag> x, const std::array<float, Terms>& falling)
     return value;
 }
 
+constexpr float border = 3.75F;
+
+//! I0(x) squared, and from `border` on divided by exp(2x); the square spares a root.
 //! Formulas 9.8.1 and 9.8.2 of Abramowitz and Stegun's handbook.
 template <typename Tag>
-HWY_INLINE hn::Vec<Tag> log_bessel_i0(Tag tag, hn::Vec<Tag> x)
+HWY_INLINE hn::Vec<Tag> squared_bessel_i0(Tag tag, hn::Vec<Tag> x)
 {
     constexpr std::array<float, 7> near{ 0.0045813F, 0.0360768F, 0.2659732F, 1.2067492F,
                                          3.0899424F, 3.5156229F, 1 };
     constexpr std::array<float, 9> far{ 0.00392377F,  -0.01647633F, 0.02635537F,
                                         -0.02057706F, 0.00916281F,  -0.00157565F,
                                         0.00225319F,  0.01328592F,  0.39894228F };
-    constexpr float border = 3.75F;
-
     const auto is_near = hn::Lt(x, hn::Set(tag, border));
     const auto t = hn::Mul(x, hn::Set(tag, 1 / border));
     const auto inverse = hn::Div(hn::Set(tag, 1), hn::Max(x, hn::Set(tag, border)));
     const auto series =
         hn::IfThenElse(is_near, polynomial(tag, hn::Mul(t, t), near),
                        polynomial(tag, hn::Mul(inverse, hn::Set(tag, border)), far));
-    // Half the logarithm of the square spares the square root of x.
-    const auto square =
-        hn::Mul(series, hn::IfThenElse(is_near, series, hn::Mul(series, inverse)));
-    return hn::MulAdd(hn::Log(tag, square), hn::Set(tag, 0.5F),
-                      hn::IfThenZeroElse(is_near, x));
+    return hn::Mul(series, hn::IfThenElse(is_near, series, hn::Mul(series, inverse)));
 }
 
+constexpr std::size_t tile = 256;
+
+//! Up to `tile` cells, in whole vectors. As one loop, its chain of dependent steps would
+//! be too long for the processor to overlap with the next.
 template <typename Tag>
 HWY_INLINE void
-convert(Tag tag, const float* energies, float* ratios, float gain, float snr)
+convert(Tag tag, span<const float> energies, float* ratios, float gain, float snr)
 {
-    const auto energy = hn::LoadU(tag, energies);
-    const auto valid =
-        hn::And(hn::Ge(energy, hn::Zero(tag)), hn::Le(energy, hn::Set(tag, FLT_MAX)));
-    const auto x =
-        hn::Min(hn::Mul(hn::Sqrt(energy), hn::Set(tag, gain)), hn::Set(tag, 1e30F));
-    const auto ratio = hn::Sub(log_bessel_i0(tag, x), hn::Set(tag, snr));
-    hn::StoreU(hn::IfThenElseZero(valid, ratio), tag, ratios);
+    const std::size_t lanes = hn::Lanes(tag);
+    HWY_ALIGN float arguments[tile];
+    HWY_ALIGN float squares[tile];
+    for (std::size_t i = 0; i < energies.size(); i += lanes) {
+        const auto x =
+            hn::Mul(hn::Sqrt(hn::LoadU(tag, &energies[i])), hn::Set(tag, gain));
+        hn::Store(hn::Min(x, hn::Set(tag, 1e30F)), tag, arguments + i);
+    }
+    for (std::size_t i = 0; i < energies.size(); i += lanes)
+        hn::Store(squared_bessel_i0(tag, hn::Load(tag, arguments + i)), tag, squares + i);
+    for (std::size_t i = 0; i < energies.size(); i += lanes) {
+        const auto energy = hn::LoadU(tag, &energies[i]);
+        const auto valid =
+            hn::And(hn::Ge(energy, hn::Zero(tag)), hn::Le(energy, hn::Set(tag, FLT_MAX)));
+        const auto x = hn::Load(tag, arguments + i);
+        const auto rest = hn::Sub(hn::IfThenZeroElse(hn::Lt(x, hn::Set(tag, border)), x),
+                                  hn::Set(tag, snr));
+        const auto ratio = hn::MulAdd(hn::Log(tag, hn::Load(tag, squares + i)),
+                                      hn::Set(tag, 0.5F), rest);
+        hn::StoreU(hn::IfThenElseZero(valid, ratio), tag, ratios + i);
+    }
 }
 
 void convert_energies(span<const float> energies, float* ratios, float gain, float snr)
 {
-    const hn::ScalableTag<float> tag;
-    std::size_t i = 0;
-    for (; i + hn::Lanes(tag) <= energies.size(); i += hn::Lanes(tag))
-        convert(tag, &energies[i], ratios + i, gain, snr);
-    for (; i < energies.size(); ++i)
-        convert(hn::CappedTag<float, 1>(), &energies[i], ratios + i, gain, snr);
+    const hn::CappedTag<float, tile> tag;
+    const std::size_t whole = energies.size() / hn::Lanes(tag) * hn::Lanes(tag);
+    for (std::size_t i = 0; i < whole; i += tile)
+        convert(tag, energies.subspan(i, std::min(tile, whole - i)), ratios + i, gain,
+                snr);
+    convert(hn::CappedTag<float, 1>(), energies.subspan(whole), ratios + whole, gain,
+            snr);
 }
 
 } // namespace

@@ -18,7 +18,7 @@ public:
                     clear_stuck),
           d_impairments(impairments), d_is_hard(rule.has_value()), d_cells(cells())
     {
-        matrix_model(*code, impairments, 0); // refuses bad settings now
+        const matrix_model channel(*code, impairments, 0); // refuses bad settings now
     }
 
 private:

@@ -21,7 +21,7 @@ public:
           d_resync(resync), d_mend_slips(mend_slips), d_starts(chunk_blocks() + 1)
     {
         // Making each part once refuses bad settings now.
-        symbol_impairer(code->alphabet_size(), faults, random_source(0));
+        const symbol_impairer channel(code->alphabet_size(), faults, random_source(0));
         if (resync)
             resynchroniser(code, *resync);
         require(code->tones_per_slot() == 1 ||

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     check_writable(args.output)
+    sweep.quieten_dask(args)
     effort = Effort(QUICK_SHARE if args.quick else 1, args.jobs, args.scheduler,
                     args.seed)
     results = []

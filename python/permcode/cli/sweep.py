@@ -4,6 +4,7 @@
 import argparse
 import contextlib
 import decimal
+import logging
 import os
 import sys
 from typing import Callable, Iterator
@@ -63,6 +64,12 @@ def add_worker_arguments(parser: argparse.ArgumentParser) -> None:
                        help="local cores to use (default: all)")
     group.add_argument("--scheduler", metavar="ADDRESS",
                        help="of a Dask cluster that you trust, such as tcp://HOST:8786")
+
+
+def quieten_dask(args: argparse.Namespace) -> None:
+    """Dask logs tracebacks for a lost connection, which we report in a line."""
+    if args.scheduler is not None:
+        logging.disable(logging.ERROR)
 
 
 def count(text: str) -> int:
@@ -131,6 +138,7 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError("the table and the plot need different files")
     elif args.plot_rate:
         raise ValueError("--plot-rate needs --plot")
+    quieten_dask(args)
     try:
         with progress_bar() as show:
             rows = sweeps.run(
