@@ -47,8 +47,8 @@ def rates(effort: Effort) -> Finding:
 def rate_limit(effort: Effort) -> Finding:
     comparisons = []
     for m in range(4, 9):
-        best, ours = math.log2(math.factorial(m)) / m, rate(f"partition:M={m},K=1000")
-        comparisons.append(Comparison(f"M = {m}, K = 1000", f"close to {best:.3f}",
+        best, ours = math.log2(math.factorial(m)) / m, rate(f"partition:M={m},K=500")
+        comparisons.append(Comparison(f"M = {m}, K = 500", f"close to {best:.3f}",
                                       f"{float(ours):.3f}", ours > 0.95 * best))
     return Finding(
         "The rate for large K",
