@@ -120,6 +120,7 @@ HWY_INLINE void load_pairs(const float* samples,
                            std::ptrdiff_t at,
                            complex_vector (&x)[2][Radix])
 {
+    constexpr std::ptrdiff_t least_lead = 1024; // floats; covers the latency of memory
     const std::ptrdiff_t width = 2 * Radix * stride;
 #pragma GCC unroll 4
     for (int i = 0; i < Radix; ++i) {
@@ -128,8 +129,9 @@ HWY_INLINE void load_pairs(const float* samples,
         x[0][i] = { v[0], v[1] };
         x[1][i] = { v[2], v[3] };
     }
-    // The processor cannot foresee so many streams. Fetch as much of the next batch.
-    const float* ahead = samples + lanes * (width + 2 * at * Radix);
+    // The processor cannot foresee so many streams. Fetch as much of a later batch.
+    const float* ahead =
+        samples + std::max(lanes * width, least_lead) + 2 * lanes * at * Radix;
     for (int line = 0; line < 4 * Radix * lanes; line += 16)
         hwy::Prefetch(ahead + line);
 }

@@ -56,6 +56,7 @@ void expect_plain_results(const tone_plan& plan, int slots, double start)
     const auto samples = span<const sample>(storage).subspan(1); // unaligned
     const auto expected = plain_cells(plan, samples, slots, start);
     std::vector<float> expected_energies;
+    expected_energies.reserve(expected.size());
     for (const sample cell : expected)
         expected_energies.push_back(std::norm(cell));
 

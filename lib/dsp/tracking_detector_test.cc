@@ -155,10 +155,10 @@ TEST(Tracking, CapturesOffsetsOfNearlyHalfABaud)
 TEST(Tracking, TakesUpEachBurstFromItsFirstSlot)
 {
     random_source random(2);
-    std::vector<burst> bursts;
+    std::vector<burst> bursts(40);
     for (int i = 0; i < 40; ++i)
-        bursts.push_back({ 60, 20 + 100 * random.uniform(), 0,
-                           0.5 * random.uniform() - 0.25, 0, i % 2 ? 1.0 : 30.0 });
+        bursts[i] = { 60, 20 + 100 * random.uniform(), 0, 0.5 * random.uniform() - 0.25,
+                      0,  i % 2 ? 1.0 : 30.0 };
     EXPECT_LT(added_errors(eight, 13, bursts), 0.003);
 }
 

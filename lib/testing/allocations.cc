@@ -15,7 +15,6 @@ thread_local std::uint64_t count = 0;
 std::uint64_t gr::permcode::allocations() { return count; }
 
 // The names are those of the sanitizer's and glibc's interfaces.
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
 #pragma GCC visibility push(default)
 extern "C" {
 #if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
@@ -48,4 +47,3 @@ int posix_memalign(void** memory, std::size_t alignment, std::size_t size) noexc
 #endif
 }
 #pragma GCC visibility pop
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
