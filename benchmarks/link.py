@@ -16,7 +16,7 @@ from support.modems import MODEMS
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="scripts/bench link", description=__doc__,
-        epilog="A run with no option but --jobs also writes docs/comparison.md.")
+        epilog="A run with no option but --jobs also rewrites the docs' comparison.")
     parser.add_argument("--modem", nargs="+", choices=MODEMS, default=list(MODEMS))
     parser.add_argument("--channel", nargs="+", choices=CHANNELS, default=list(CHANNELS))
     parser.add_argument("--packets", type=int, default=300, help="at each point")
@@ -76,7 +76,7 @@ def main() -> None:
     if args == parser.parse_args([], argparse.Namespace(jobs=args.jobs)) \
             and channels == args.channel:
         from support.link_pages import write_pages
-        write_pages(results, args.packets, ROOT / "docs")
+        write_pages(results, args.packets, ROOT)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from scipy import fft, ndimage
 
 FRAME_SECONDS = 0.5
 FRAMES_IN_A_STRETCH = 70  # about two packets, and the silence after each
+FLOOR_BINS = 401  # 800 Hz: recorded noise is far from white
 NOTCH_THRESHOLD = 3
 BLANK_THRESHOLD = 2.2
 
@@ -25,7 +26,7 @@ def notch_carriers(samples: np.ndarray, sample_rate: int) -> np.ndarray:
     spectra = fft.fft(frames * window)
     for stretch in np.array_split(spectra, max(len(spectra) // FRAMES_IN_A_STRETCH, 1)):
         lasting = np.median(np.abs(stretch), axis=0) ** 2
-        excess = lasting / np.median(lasting)
+        excess = lasting / ndimage.median_filter(lasting, FLOOR_BINS, mode="wrap")
         stretch *= np.where(excess > NOTCH_THRESHOLD, 1 / excess, 1)
     frames = fft.ifft(spectra) * window
     return (frames[1:, :hop] + frames[:-1, hop:]).ravel()[:len(samples)]

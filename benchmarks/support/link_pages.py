@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes the comparison of the modems as a table and a figure."""
 
+import re
 from pathlib import Path
 from typing import Callable
 
@@ -19,6 +20,15 @@ LABELS = {"permcode": "permcode robust", "codec2": "codec2 LDPC",
 COLOURS = {"permcode": "#0072b2", "codec2": "#e69f00", "codec2-aided": "#d55e00",
            "minimodem": "#999999"}
 
+#: The README's title for a row, and how that row starts in the comparison.
+HEADLINES = {
+    "Eb/N0 for 90% of packets, white noise": CHANNELS["white"].description + " |",
+    "The same, Rayleigh fading": CHANNELS["rayleigh"].description,
+    "Delivered at 10 dB, under a +30 dB carrier": CHANNELS["carrier"].description,
+    "The same, with impulses and slips too": CHANNELS["all"].description,
+    "Time on the air": "Time on the air",
+}
+
 INTRODUCTION = """\
 # The link beside other modems
 
@@ -31,7 +41,8 @@ Eb is all transmitted energy over the payload bits. No receiver is told about th
 """
 
 
-def write_pages(results: Results, packets: int, folder: Path) -> None:
+def write_pages(results: Results, packets: int, root: Path) -> None:
+    folder = root / "docs"
     (folder / "images").mkdir(exist_ok=True)
     draw(results).savefig(folder / "images/link.png", dpi=110)
     sought, counted = split(results)
@@ -53,6 +64,19 @@ def write_pages(results: Results, packets: int, folder: Path) -> None:
                   *(str(wrong[name]) if modem.has_crc else "no CRC"
                     for name, modem in MODEMS.items())])])]
     (folder / "comparison.md").write_text("\n".join(parts))
+    copy_headlines(root)
+
+
+def copy_headlines(root: Path) -> None:
+    """Puts some rows of the comparison between the README's markers."""
+    rows = (root / "docs/comparison.md").read_text().splitlines(keepends=True)
+    chosen = [next(each for each in rows if each.startswith(f"| {start}"))
+              for start in HEADLINES.values()]
+    cells = [each.split("|", 2)[2] for each in chosen]
+    headlines = table("", [f"| {title} |{rest}" for title, rest in zip(HEADLINES, cells)])
+    readme = root / "README.md"
+    readme.write_text(re.sub(r"(?s)(?<=<!-- comparison -->\n).*(?=<!-- end)",
+                             headlines + "\n", readme.read_text()))
 
 
 def split(results: Results) -> tuple[Results, Results]:
@@ -103,7 +127,7 @@ def draw(results: Results) -> Figure:
     left.set(xlabel="Packets delivered, % (more is better)", xlim=(0, 107))
     draw_bars(right, {CHANNELS[name].description.replace(", ", ",\n"): needed(each)
                       for name, each in sought.items()}, decibels)
-    right.set(xlabel="Eb/N0 for 90% of packets, dB (less is better)")
+    right.set(xlabel="Eb/N0 for 90%, dB (less is better)")
     right.margins(x=0.25)
     figure.legend(*left.get_legend_handles_labels(), loc="lower center", frameon=False,
                   ncols=len(LABELS), bbox_to_anchor=(0.5, 0.945))
