@@ -5,7 +5,7 @@
 #include "support/require.h"
 
 #include <gnuradio/permcode/resynchroniser.h>
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 
 #include <malloc.h>
 

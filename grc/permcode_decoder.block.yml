@@ -16,7 +16,7 @@ parameters:
   options: [all, faults, none]
   option_labels: [Every block, Failed or corrected blocks, None]
   hide: part
-- id: length_tag
+- id: length_tag_key
   label: Length tag
   dtype: string
   default: packet_len
@@ -37,7 +37,7 @@ asserts:
 
 templates:
   imports: from gnuradio import permcode
-  make: permcode.decoder(${code}, '${tags}', ${length_tag})
+  make: permcode.decoder(${code}, '${tags}', ${length_tag_key})
 
 documentation: |-
   Turns hard symbols into bits.

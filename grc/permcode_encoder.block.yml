@@ -9,7 +9,7 @@ parameters:
   label: Code
   dtype: raw
   default: code
-- id: length_tag
+- id: length_tag_key
   label: Length tag
   dtype: string
   default: packet_len
@@ -30,7 +30,7 @@ asserts:
 
 templates:
   imports: from gnuradio import permcode
-  make: permcode.encoder(${code}, ${length_tag})
+  make: permcode.encoder(${code}, ${length_tag_key})
 
 documentation: |-
   Turns bits into the symbols of a code.

@@ -69,6 +69,6 @@ documentation: |-
 
   A frame's metadata: outcome, kind, profile, version, start_sample, sample_count, rx_time, esn0_db, level_db, frequency_offset, clock_ppm, corrected_symbols, corrected_bytes, slips.
 
-  Counters for a Function Probe: delivered, damaged, unreadable, overflows, bad_samples.
+  Counters for a Function Probe: delivered, damaged, unreadable, overflows, invalid_samples.
 
 file_format: 1

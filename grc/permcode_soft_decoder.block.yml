@@ -28,7 +28,7 @@ parameters:
   options: [all, faults, none]
   option_labels: [Every block, Failed or corrected blocks, None]
   hide: part
-- id: length_tag
+- id: length_tag_key
   label: Length tag
   dtype: string
   default: packet_len
@@ -52,7 +52,7 @@ asserts:
 
 templates:
   imports: from gnuradio import permcode
-  make: permcode.soft_decoder(${code}, ${likelihoods}, ${phases}, '${tags}', ${length_tag})
+  make: permcode.soft_decoder(${code}, ${likelihoods}, ${phases}, '${tags}', ${length_tag_key})
 
 documentation: |-
   Decodes the detector's columns without hard decisions.

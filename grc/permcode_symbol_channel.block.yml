@@ -9,51 +9,51 @@ parameters:
   label: Tones
   dtype: int
   default: code.alphabet_size
-- id: deletion
+- id: deletion_rate
   label: Deletion
   dtype: real
   default: '0.001'
-  hide: ${ 'none' if deletion else 'part' }
-- id: insertion
+  hide: ${ 'none' if deletion_rate else 'part' }
+- id: insertion_rate
   label: Insertion
   dtype: real
   default: '0'
-  hide: ${ 'none' if insertion else 'part' }
-- id: substitution
+  hide: ${ 'none' if insertion_rate else 'part' }
+- id: substitution_rate
   label: Substitution
   dtype: real
   default: '0'
-  hide: ${ 'none' if substitution else 'part' }
-- id: downward
+  hide: ${ 'none' if substitution_rate else 'part' }
+- id: downward_rate
   label: Downward substitution
   dtype: real
   default: '0'
-  hide: ${ 'none' if downward else 'part' }
-- id: erasure
+  hide: ${ 'none' if downward_rate else 'part' }
+- id: erasure_rate
   label: Erasure
   dtype: real
   default: '0'
-  hide: ${ 'none' if erasure else 'part' }
-- id: move
+  hide: ${ 'none' if erasure_rate else 'part' }
+- id: move_rate
   label: Move
   dtype: real
   default: '0'
-  hide: ${ 'none' if move else 'part' }
-- id: burst
+  hide: ${ 'none' if move_rate else 'part' }
+- id: burst_rate
   label: Burst
   dtype: real
   default: '0'
-  hide: ${ 'none' if burst else 'part' }
+  hide: ${ 'none' if burst_rate else 'part' }
 - id: move_span
   label: Move span
   dtype: int
   default: '8'
-  hide: ${ 'none' if move else 'all' }
+  hide: ${ 'none' if move_rate else 'all' }
 - id: burst_length
   label: Burst length
   dtype: int
   default: '8'
-  hide: ${ 'none' if burst else 'all' }
+  hide: ${ 'none' if burst_rate else 'all' }
 - id: seed
   label: Seed
   dtype: int
@@ -69,7 +69,7 @@ outputs:
 
 asserts:
 - ${ 2 <= alphabet_size <= 1024 }
-- ${ all(0 <= p <= 1 for p in (deletion, insertion, substitution, downward, erasure, move, burst)) }
+- ${ all(0 <= p <= 1 for p in (deletion_rate, insertion_rate, substitution_rate, downward_rate, erasure_rate, move_rate, burst_rate)) }
 - ${ 1 <= move_span <= 16384 }
 - ${ 1 <= burst_length <= 16384 }
 - ${ seed >= 0 }
@@ -77,9 +77,9 @@ asserts:
 templates:
   imports: from gnuradio import permcode
   make: |-
-    permcode.symbol_channel(${alphabet_size}, deletion=${deletion}, insertion=${insertion},
-        substitution=${substitution}, downward=${downward}, erasure=${erasure}, move=${move},
-        burst=${burst}, move_span=${move_span}, burst_length=${burst_length}, seed=${seed})
+    permcode.symbol_channel(${alphabet_size}, deletion_rate=${deletion_rate}, insertion_rate=${insertion_rate},
+        substitution_rate=${substitution_rate}, downward_rate=${downward_rate}, erasure_rate=${erasure_rate}, move_rate=${move_rate},
+        burst_rate=${burst_rate}, move_span=${move_span}, burst_length=${burst_length}, seed=${seed})
 
 documentation: |-
   Simulates a channel that loses, adds, changes and moves symbols. Each fault has a probability per symbol.

@@ -26,10 +26,10 @@ protected:
     //! A block of `in_items` becomes one of `out_items`.
     code_stage(int in_items,
                int out_items,
-               const std::string& length_tag,
+               const std::string& length_tag_key,
                bool obeys_resync)
         : d_in_items(in_items), d_out_items(out_items),
-          d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag)),
+          d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
           d_block_key(obeys_resync ? block_length_key() : nullptr)
     {
         this->set_relative_rate(out_items, in_items);

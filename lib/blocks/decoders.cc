@@ -53,13 +53,15 @@ class decoder_impl final : public Interface, public code_stage<In, Out>
     static constexpr bool hard = std::is_same_v<In, symbol>;
 
 public:
-    decoder_impl(const code::sptr& code, outcome_tags tags, const std::string& length_tag)
+    decoder_impl(const code::sptr& code,
+                 outcome_tags tags,
+                 const std::string& length_tag_key)
         : gr::block(hard ? "decoder" : "soft_decoder",
                     one_stream<In>(hard ? 1 : checked(code).alphabet_size()),
                     one_stream<Out>()),
           code_stage<In, Out>(hard ? checked(code).block_symbols() : code->length(),
                               checked(code).message_bits(),
-                              length_tag,
+                              length_tag_key,
                               true),
           d_code(code), d_tagged(tags), d_bits(code->message_bits())
     {
@@ -129,18 +131,19 @@ private:
 
 } // namespace
 
-decoder::sptr
-decoder::make(const code::sptr& code, outcome_tags tags, const std::string& length_tag)
+decoder::sptr decoder::make(const code::sptr& code,
+                            outcome_tags tags,
+                            const std::string& length_tag_key)
 {
     return gnuradio::make_block_sptr<decoder_impl<decoder, symbol, bit>>(code, tags,
-                                                                         length_tag);
+                                                                         length_tag_key);
 }
 
 soft_decoder::sptr soft_decoder::make(const code::sptr& code,
                                       bool likelihoods,
                                       bool phases,
                                       outcome_tags tags,
-                                      const std::string& length_tag)
+                                      const std::string& length_tag_key)
 {
     using gnuradio::make_block_sptr;
     require(!likelihoods || !phases,
@@ -149,12 +152,12 @@ soft_decoder::sptr soft_decoder::make(const code::sptr& code,
             " gives no bit likelihoods");
     if (likelihoods)
         return make_block_sptr<decoder_impl<soft_decoder, float, float>>(code, tags,
-                                                                         length_tag);
+                                                                         length_tag_key);
     if (phases)
         return make_block_sptr<decoder_impl<soft_decoder, sample, bit>>(code, tags,
-                                                                        length_tag);
+                                                                        length_tag_key);
     return make_block_sptr<decoder_impl<soft_decoder, float, bit>>(code, tags,
-                                                                   length_tag);
+                                                                   length_tag_key);
 }
 
 } // namespace gr::permcode

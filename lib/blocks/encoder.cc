@@ -11,11 +11,11 @@ namespace {
 class encoder_impl final : public encoder, public code_stage<bit, symbol>
 {
 public:
-    encoder_impl(const code::sptr& code, const std::string& length_tag)
+    encoder_impl(const code::sptr& code, const std::string& length_tag_key)
         : gr::block("encoder", one_stream<bit>(), one_stream<symbol>()),
           code_stage(checked(code).message_bits(),
                      checked(code).block_symbols(),
-                     length_tag,
+                     length_tag_key,
                      false),
           d_code(code)
     {
@@ -53,9 +53,9 @@ private:
 
 } // namespace
 
-encoder::sptr encoder::make(const code::sptr& code, const std::string& length_tag)
+encoder::sptr encoder::make(const code::sptr& code, const std::string& length_tag_key)
 {
-    return gnuradio::make_block_sptr<encoder_impl>(code, length_tag);
+    return gnuradio::make_block_sptr<encoder_impl>(code, length_tag_key);
 }
 
 } // namespace gr::permcode

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/streams.h"
-#include "dsp/bad_samples.h"
 #include "dsp/blanking.h"
 #include "dsp/excision.h"
+#include "dsp/invalid_samples.h"
 #include "dsp/noise_weights.h"
 #include "support/require.h"
 
@@ -67,7 +67,7 @@ private:
         const bool last = stream_ends_after(*this, available);
         const int items = last ? available : std::max(available - 1, 0);
         std::uint64_t bad = 0;
-        d_filter.push(without_bad_samples({ values, items * d_width }, d_mended, bad),
+        d_filter.push(without_invalid_samples({ values, items * d_width }, d_mended, bad),
                       d_ready);
         d_bad_values += bad;
         if (last)
@@ -111,7 +111,7 @@ public:
         require(baud > 0, "the baud must be positive, not ", baud);
     }
 
-    std::uint64_t bad_samples() const override { return this->d_bad_values; }
+    std::uint64_t invalid_samples() const override { return this->d_bad_values; }
 };
 
 class noise_weigher_impl final
@@ -126,7 +126,7 @@ public:
     {
     }
 
-    std::uint64_t bad_cells() const override { return d_bad_values; }
+    std::uint64_t invalid_cells() const override { return d_bad_values; }
 };
 
 } // namespace

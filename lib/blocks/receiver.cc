@@ -99,7 +99,7 @@ public:
     std::uint64_t damaged() const override { return d_damaged; }
     std::uint64_t unreadable() const override { return d_unreadable; }
     std::uint64_t overflows() const override { return d_overflows; }
-    std::uint64_t bad_samples() const override { return d_bad_samples; }
+    std::uint64_t invalid_samples() const override { return d_invalid_samples; }
 
     bool start() override
     {
@@ -152,7 +152,7 @@ private:
         for (received_frame& frame : d_link.push(samples))
             publish(frame);
         d_position += std::int64_t(samples.size());
-        d_bad_samples = d_link.bad_samples();
+        d_invalid_samples = d_link.invalid_samples();
     }
 
     void set_time(const time_stamp& time)
@@ -274,7 +274,7 @@ private:
     std::int64_t d_time_position = 0;
 
     std::atomic<std::uint64_t> d_delivered{ 0 }, d_damaged{ 0 }, d_unreadable{ 0 };
-    std::atomic<std::uint64_t> d_overflows{ 0 }, d_bad_samples{ 0 };
+    std::atomic<std::uint64_t> d_overflows{ 0 }, d_invalid_samples{ 0 };
 };
 
 } // namespace

@@ -44,8 +44,9 @@ private:
 
 } // namespace
 
-symbol_channel::sptr
-symbol_channel::make(int alphabet_size, const symbol_faults& faults, std::uint64_t seed)
+symbol_channel::sptr symbol_channel::make(int alphabet_size,
+                                          const symbol_impairments& faults,
+                                          std::uint64_t seed)
 {
     return gnuradio::make_block_sptr<symbol_channel_impl>(
         symbol_impairer(alphabet_size, faults, random_source(seed)));

@@ -35,10 +35,10 @@ public:
         d_chain.configure(settings);
     }
 
-    std::uint64_t bad_samples() const override
+    std::uint64_t invalid_samples() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_chain.bad_samples();
+        return d_chain.invalid_samples();
     }
 
     bool start() override

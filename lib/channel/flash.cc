@@ -40,7 +40,8 @@ std::vector<float> flash_channel(span<const float> charges,
             leakage);
     require(spread >= 0 && std::isfinite(spread), "spread must be at least 0, not ",
             spread);
-    require(drop >= 0 && drop <= 1, "drop must be a probability from 0 to 1, not ", drop);
+    require(drop >= 0 && drop <= 1, "drop_rate must be a probability from 0 to 1, not ",
+            drop);
 
     random_source random(seed);
     std::vector<float> aged;

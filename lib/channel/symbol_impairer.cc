@@ -10,20 +10,20 @@
 namespace gr::permcode {
 
 symbol_impairer::symbol_impairer(int alphabet_size,
-                                 const symbol_faults& faults,
+                                 const symbol_impairments& faults,
                                  random_source random)
     : d_alphabet_size(alphabet_size), d_faults(faults), d_random(random)
 {
     require(alphabet_size >= 2 && alphabet_size <= limits::alphabet_size,
             "alphabet_size must be from 2 to ", limits::alphabet_size, ", not ",
             alphabet_size);
-    for (const auto& [name, value] : { std::pair{ "deletion", faults.deletion },
-                                       { "insertion", faults.insertion },
-                                       { "substitution", faults.substitution },
-                                       { "downward", faults.downward },
-                                       { "erasure", faults.erasure },
-                                       { "move", faults.move },
-                                       { "burst", faults.burst } })
+    for (const auto& [name, value] : { std::pair{ "deletion_rate", faults.deletion_rate },
+                                       { "insertion_rate", faults.insertion_rate },
+                                       { "substitution_rate", faults.substitution_rate },
+                                       { "downward_rate", faults.downward_rate },
+                                       { "erasure_rate", faults.erasure_rate },
+                                       { "move_rate", faults.move_rate },
+                                       { "burst_rate", faults.burst_rate } })
         require(value >= 0 && value <= 1, name,
                 " must be a probability from 0 to 1, not ", value);
     for (const auto& [name, value] : { std::pair{ "move_span", faults.move_span },
@@ -35,38 +35,38 @@ symbol_impairer::symbol_impairer(int alphabet_size,
 void symbol_impairer::send(span<const symbol> symbols, std::vector<symbol>& received)
 {
     for (const symbol value : symbols) {
-        if (happens(d_faults.insertion))
+        if (happens(d_faults.insertion_rate))
             emit(any_symbol(), received);
         const symbol heard =
             altered(value >= 0 && value < d_alphabet_size ? value : erasure);
-        if (!happens(d_faults.deletion))
+        if (!happens(d_faults.deletion_rate))
             emit(heard, received);
     }
 }
 
 symbol symbol_impairer::altered(symbol value)
 {
-    if (value != erasure && happens(d_faults.substitution))
+    if (value != erasure && happens(d_faults.substitution_rate))
         value =
             symbol((value + 1 + d_random.below(d_alphabet_size - 1)) % d_alphabet_size);
-    if (value > 0 && happens(d_faults.downward))
+    if (value > 0 && happens(d_faults.downward_rate))
         value = symbol(d_random.below(value));
-    if (happens(d_faults.burst))
+    if (happens(d_faults.burst_rate))
         d_burst_left = d_faults.burst_length;
     if (d_burst_left > 0) {
         --d_burst_left;
         value = any_symbol();
     }
-    return happens(d_faults.erasure) ? erasure : value;
+    return happens(d_faults.erasure_rate) ? erasure : value;
 }
 
 void symbol_impairer::emit(symbol value, std::vector<symbol>& received)
 {
-    if (d_faults.move == 0)
+    if (d_faults.move_rate == 0)
         return received.push_back(value);
 
     std::int64_t turn = d_turn += 2;
-    if (happens(d_faults.move)) {
+    if (happens(d_faults.move_rate)) {
         const int past = 2 * (1 + d_random.below(d_faults.move_span)) + 1;
         turn += d_random.chance(0.5) ? past : -past;
     }
@@ -86,7 +86,7 @@ void symbol_impairer::flush(std::vector<symbol>& received)
 
 std::vector<symbol> impair_symbols(span<const symbol> symbols,
                                    int alphabet_size,
-                                   const symbol_faults& faults,
+                                   const symbol_impairments& faults,
                                    std::uint64_t seed)
 {
     symbol_impairer channel(alphabet_size, faults, random_source(seed));

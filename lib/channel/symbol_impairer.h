@@ -3,7 +3,7 @@
 
 #include "support/random.h"
 
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 
 #include <deque>
 
@@ -13,7 +13,9 @@ namespace gr::permcode {
 class symbol_impairer
 {
 public:
-    symbol_impairer(int alphabet_size, const symbol_faults& faults, random_source random);
+    symbol_impairer(int alphabet_size,
+                    const symbol_impairments& faults,
+                    random_source random);
 
     //! Appends to `received`. While symbols can move, the latest few are held back.
     void send(span<const symbol> symbols, std::vector<symbol>& received);
@@ -36,7 +38,7 @@ private:
     void emit(symbol value, std::vector<symbol>& received);
 
     int d_alphabet_size;
-    symbol_faults d_faults;
+    symbol_impairments d_faults;
     random_source d_random;
     int d_burst_left = 0;
     std::int64_t d_turn = 0;

@@ -119,6 +119,9 @@ std::vector<received_frame> frame_receiver::finish()
     return frames;
 }
 
-std::uint64_t frame_receiver::bad_samples() const { return d_state->front.bad_samples(); }
+std::uint64_t frame_receiver::invalid_samples() const
+{
+    return d_state->front.invalid_samples();
+}
 
 } // namespace gr::permcode

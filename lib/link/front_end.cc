@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/front_end.h"
 
-#include "dsp/bad_samples.h"
+#include "dsp/invalid_samples.h"
 
 namespace gr::permcode {
 namespace {
@@ -59,7 +59,8 @@ span<const sample> front_end::clean(bool last)
 
 span<const sample> front_end::push(span<const sample> input)
 {
-    d_downconverter.push(without_bad_samples(input, d_mended, d_bad_samples), d_shifted);
+    d_downconverter.push(without_invalid_samples(input, d_mended, d_invalid_samples),
+                         d_shifted);
     return clean(false);
 }
 

@@ -18,7 +18,7 @@ public:
 
     //! Output samples per symbol: a power of two, and at least 32.
     int oversampling() const { return d_oversampling; }
-    std::uint64_t bad_samples() const { return d_bad_samples; }
+    std::uint64_t invalid_samples() const { return d_invalid_samples; }
 
     //! These return the next output, which lasts until either is called again.
     span<const sample> push(span<const sample> input);
@@ -35,7 +35,7 @@ private:
     excision_filter d_excisor;
     blanking_filter d_blanker;
     std::vector<sample> d_mended, d_shifted, d_unexcised, d_excised, d_cleaned;
-    std::uint64_t d_bad_samples = 0;
+    std::uint64_t d_invalid_samples = 0;
 };
 
 } // namespace gr::permcode

@@ -286,7 +286,7 @@ TEST(Link, BadSamplesAreCountedAndCostNothing)
     samples[25000] = 1e11F;
     frame_receiver receiver(usual());
     EXPECT_THAT(delivered(run_through(receiver, samples)), testing::ElementsAre(payload));
-    EXPECT_EQ(receiver.bad_samples(), 102U);
+    EXPECT_EQ(receiver.invalid_samples(), 102U);
 }
 
 TEST(Link, ResultsDoNotDependOnHowTheStreamIsCut)

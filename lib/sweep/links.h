@@ -9,7 +9,7 @@
 #include <gnuradio/permcode/demap.h>
 #include <gnuradio/permcode/matrix_impairments.h>
 #include <gnuradio/permcode/resynchroniser.h>
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 #include <gnuradio/permcode/tone_plan.h>
 
 #include <optional>
@@ -28,7 +28,7 @@ enum class decisions {
 //! Without `resync` the decoder is told the boundaries. With it, each chunk is a stream,
 //! and `mend_slips` lets decode_slipped() help the decoder, as the decoder block does.
 PERMCODE_API link_ptr make_symbol_link(const code::sptr& code,
-                                       const symbol_faults& faults,
+                                       const symbol_impairments& faults,
                                        std::optional<resync_method> resync,
                                        bool mend_slips = true);
 

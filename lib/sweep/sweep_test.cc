@@ -18,9 +18,9 @@ constexpr std::int64_t no_limit = 1'000'000;
 std::vector<link_ptr> noisy_links()
 {
     const auto code = make_code("affine:M=5");
-    symbol_faults faults;
-    faults.substitution = 0.1;
-    faults.deletion = 0.02;
+    symbol_impairments faults;
+    faults.substitution_rate = 0.1;
+    faults.deletion_rate = 0.02;
     matrix_impairments flips;
     flips.flip_rate = 0.2;
     std::vector<link_ptr> links;

@@ -14,7 +14,7 @@ class symbol_link final : public simulated_link
 {
 public:
     symbol_link(const code::sptr& code,
-                const symbol_faults& faults,
+                const symbol_impairments& faults,
                 std::optional<resync_method> resync,
                 bool mend_slips)
         : simulated_link(code, code->block_symbols(), chunk_symbols), d_faults(faults),
@@ -25,9 +25,9 @@ public:
         if (resync)
             resynchroniser(code, *resync);
         require(code->tones_per_slot() == 1 ||
-                    faults.deletion + faults.insertion + faults.move == 0,
+                    faults.deletion_rate + faults.insertion_rate + faults.move_rate == 0,
                 code->spec(), " sends two symbols at once, which cannot slip singly");
-        require(code->length() > 1 || faults.move == 0, code->spec(),
+        require(code->length() > 1 || faults.move_rate == 0, code->spec(),
                 " has blocks of one symbol, which has nowhere to move");
     }
 
@@ -79,7 +79,7 @@ private:
         return span<const symbol>(d_received).subspan(start, length);
     }
 
-    symbol_faults d_faults;
+    symbol_impairments d_faults;
     std::optional<resync_method> d_resync;
     bool d_mend_slips;
     std::vector<symbol> d_received;
@@ -89,7 +89,7 @@ private:
 } // namespace
 
 link_ptr make_symbol_link(const code::sptr& code,
-                          const symbol_faults& faults,
+                          const symbol_impairments& faults,
                           std::optional<resync_method> resync,
                           bool mend_slips)
 {

@@ -29,7 +29,7 @@ def bits():
 
 def symbols():
     words = CODE.encode(bits()[:900].reshape(-1, CODE.message_bits))
-    return permcode.impair_symbols(words.ravel()[:-1], 4, substitution=0.02)
+    return permcode.impair_symbols(words.ravel()[:-1], 4, substitution_rate=0.02)
 
 
 def slipped_symbols():
@@ -83,7 +83,7 @@ ROWS = [
     row("impulse_blanker", samples, RATE, BAUD),
     row("carrier_excisor", samples, RATE, BAUD),
     row("noise_weigher", columns, 4),
-    row("symbol_channel", symbols, 4, deletion=0.01, insertion=0.01, move=0.01),
+    row("symbol_channel", symbols, 4, deletion_rate=0.01, insertion_rate=0.01, move_rate=0.01),
     row("matrix_channel", symbols, CODE, flip_rate=0.05, narrowband_rate=0.1),
     row("waveform_channel", samples, channel(
         esn0_db=10, clock_ppm=900, frequency_offset=7, slip_rate=0.01, doppler=1)),

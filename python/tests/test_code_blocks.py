@@ -106,7 +106,7 @@ def test_a_second_run_gives_the_same_output():
     decoder, sink = permcode.decoder(code), blocks.vector_sink_b()
     graph = gr.top_block()
     graph.connect(source, permcode.encoder(code),
-                  permcode.symbol_channel(4, deletion=0.02, move=0.01),
+                  permcode.symbol_channel(4, deletion_rate=0.02, move_rate=0.01),
                   permcode.resync(code), decoder, sink)
     runs = []
     for _ in range(2):

@@ -28,13 +28,13 @@ def run(block, items, cut=None, tags=()):
     return np.reshape(sink.data(), items.shape), sink.tags()
 
 
-def test_blanker_removes_impulses_and_counts_bad_samples():
+def test_blanker_removes_impulses_and_counts_invalid_samples():
     samples = noise(COUNT)
     samples[(np.arange(COUNT) % 1700) < 70] *= 30
     samples[[7, 20_000]] = np.nan, np.inf
     blanker = permcode.impulse_blanker(8000, 100)
     assert abs(power_db(run(blanker, samples)[0])) < 0.5
-    assert blanker.bad_samples() == 2
+    assert blanker.invalid_samples() == 2
 
 
 def test_excisor_removes_a_carrier():

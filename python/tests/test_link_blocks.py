@@ -243,11 +243,11 @@ def test_the_result_does_not_depend_on_the_cutting_or_the_run():
     assert receive(samples, block) == whole
 
 
-def test_bad_samples_are_counted_and_the_next_packet_arrives():
+def test_invalid_samples_are_counted_and_the_next_packet_arrives():
     block = permcode.receiver()
     samples = np.concatenate([[np.nan, np.inf, 1e38] * 10, burst(b"next")])
     assert payloads(receive(samples, block)) == [b"next"]
-    assert block.bad_samples() == 30
+    assert block.invalid_samples() == 30
 
 
 def test_a_frame_in_another_code_is_reported_and_not_delivered():

@@ -93,7 +93,7 @@ def test_symbols_out_of_range_are_silent_and_counted():
 
 
 @pytest.mark.parametrize("track", [False, True])
-def test_slots_with_bad_samples_are_erased_and_counted(track):
+def test_slots_with_invalid_samples_are_erased_and_counted(track):
     symbols = random_symbols(60)
     samples = permcode.modulate(symbols, 4, 3200, 100)
     samples[[80, 400, 720]] = np.nan, np.inf, 1e38

@@ -150,7 +150,7 @@ def test_rate_formulas():
     (lambda: permcode.minimum_distance(WORDS, "lee"), "kendall"),
     (lambda: permcode.size_bounds(4, 5), "distance"),
     (lambda: permcode.right_translocation_distance(range(9999), range(9999)), "at most"),
-    (lambda: permcode.flash_channel([1.0], drop=2), "drop"),
+    (lambda: permcode.flash_channel([1.0], drop_rate=2), "drop"),
 ])
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
@@ -168,8 +168,8 @@ def test_even_leakage_keeps_a_word():
 def test_a_drop_is_a_move_to_the_right():
     words = np.random.default_rng(1).permuted(np.tile(np.arange(32), (500, 1)), axis=1)
     charges = permcode.to_charges(words)
-    aged = permcode.flash_channel(charges, drop=0.05, seed=3)
-    assert np.array_equal(aged, permcode.flash_channel(charges, drop=0.05, seed=3))
+    aged = permcode.flash_channel(charges, drop_rate=0.05, seed=3)
+    assert np.array_equal(aged, permcode.flash_channel(charges, drop_rate=0.05, seed=3))
     drops = (aged != charges).sum(axis=1)
     moves = np.array(list(map(permcode.right_moves, words, permcode.from_charges(aged))))
     assert drops.mean() == pytest.approx(1.6, rel=0.1)

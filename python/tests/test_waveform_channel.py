@@ -254,10 +254,10 @@ def test_settings_change_in_mid_stream():
     assert (steps[0], steps[-1], set(steps), len(steps)) == (100, -50, {100, -50}, 79999)
 
 
-def test_bad_samples_become_zero():
+def test_invalid_samples_become_zero():
     simulator = permcode.channel_simulator(permcode.channel_settings())
     assert list(simulator.push([1, np.nan, np.inf, 1e30, 2])) == [1, 0, 0, 0, 2]
-    assert simulator.bad_samples == 3
+    assert simulator.invalid_samples == 3
 
 
 @pytest.mark.parametrize("fields, message", [

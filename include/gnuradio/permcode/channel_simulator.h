@@ -110,7 +110,7 @@ public:
     std::vector<sample> finish();
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
-    std::uint64_t bad_samples() const;
+    std::uint64_t invalid_samples() const;
 
 private:
     std::unique_ptr<waveform_chain> d_chain;

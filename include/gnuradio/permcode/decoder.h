@@ -32,11 +32,11 @@ class PERMCODE_API decoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<decoder>;
 
-    //! \param length_tag The key of the tags that start a packet and give its length,
+    //! \param length_tag_key The key of the tags that start a packet and give its length,
     //! which is converted to bits. Empty for none.
     static sptr make(const code::sptr& code,
                      outcome_tags tags = outcome_tags::all,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag_key = "packet_len");
 
     virtual decoder_counts counts() const = 0;
 };

@@ -18,10 +18,10 @@ class PERMCODE_API encoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<encoder>;
 
-    //! \param length_tag The key of the tags that start a packet and give its length,
+    //! \param length_tag_key The key of the tags that start a packet and give its length,
     //! which is converted to symbols. Empty for none.
     static sptr make(const code::sptr& code,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag_key = "packet_len");
 
     //! Bytes so far that were neither 0 nor 1. Their lowest bit was sent.
     virtual std::uint64_t invalid_bits() const = 0;

@@ -19,9 +19,9 @@ PERMCODE_API std::vector<symbol> from_charges(span<const float> charges);
 
 //! What age does to a cell.
 struct flash_impairments {
-    double leakage = 0; //!< the share of its charge that a cell loses on average
-    double spread = 0;  //!< the standard deviation of that loss, over its mean
-    double drop = 0;    //!< the chance of a sudden drop, to anywhere down to no charge
+    double leakage = 0;   //!< the share of its charge that a cell loses on average
+    double spread = 0;    //!< the standard deviation of that loss, over its mean
+    double drop_rate = 0; //!< the chance of a sudden drop, to anywhere down to no charge
 };
 
 //! The charges after ageing. Even leakage keeps their order; a drop is a move to the

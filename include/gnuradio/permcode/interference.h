@@ -18,7 +18,7 @@ public:
     static sptr make(double sample_rate, double baud, float threshold = 2.2F);
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
-    virtual std::uint64_t bad_samples() const = 0;
+    virtual std::uint64_t invalid_samples() const = 0;
 };
 
 //! Removes carriers and narrow bands of noise, steady or wandering. M-FSK passes at any
@@ -32,7 +32,7 @@ public:
     static sptr make(double sample_rate, double baud, float threshold = 7);
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
-    virtual std::uint64_t bad_samples() const = 0;
+    virtual std::uint64_t invalid_samples() const = 0;
 };
 
 //! Turns down the rows and columns of the detector's energies that are clearly noisier
@@ -45,7 +45,7 @@ public:
     static sptr make(int tones);
 
     //! Energies so far that were negative or not finite, and were taken as 0.
-    virtual std::uint64_t bad_cells() const = 0;
+    virtual std::uint64_t invalid_cells() const = 0;
 };
 
 } // namespace gr::permcode

@@ -85,7 +85,7 @@ public:
     std::vector<received_frame> finish();
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
-    std::uint64_t bad_samples() const;
+    std::uint64_t invalid_samples() const;
 
 private:
     struct state;

@@ -46,7 +46,7 @@ public:
     //! Jumps in `rx_time`.
     virtual std::uint64_t overflows() const = 0;
     //! Samples that were not finite, or absurdly large, and were taken as 0.
-    virtual std::uint64_t bad_samples() const = 0;
+    virtual std::uint64_t invalid_samples() const = 0;
 };
 
 } // namespace gr::permcode

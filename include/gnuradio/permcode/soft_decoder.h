@@ -26,7 +26,7 @@ public:
                      bool likelihoods = false,
                      bool phases = false,
                      outcome_tags tags = outcome_tags::all,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag_key = "packet_len");
 
     virtual decoder_counts counts() const = 0;
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 
 namespace gr::permcode {
 
@@ -18,7 +18,7 @@ public:
     using sptr = std::shared_ptr<symbol_channel>;
 
     static sptr
-    make(int alphabet_size, const symbol_faults& faults, std::uint64_t seed = 0);
+    make(int alphabet_size, const symbol_impairments& faults, std::uint64_t seed = 0);
 };
 
 } // namespace gr::permcode

@@ -25,7 +25,7 @@ public:
     virtual void set_settings(const channel_settings& settings) = 0;
 
     //! Samples so far that were not finite, or absurdly large, and were taken as 0.
-    virtual std::uint64_t bad_samples() const = 0;
+    virtual std::uint64_t invalid_samples() const = 0;
 };
 
 } // namespace gr::permcode

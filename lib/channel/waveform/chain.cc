@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/waveform/chain.h"
 
-#include "dsp/bad_samples.h"
+#include "dsp/invalid_samples.h"
 
 namespace gr::permcode {
 namespace {
@@ -46,7 +46,7 @@ void waveform_chain::restart()
 void waveform_chain::process(stream_piece& piece)
 {
     std::vector<sample> repaired;
-    without_bad_samples<sample>(piece.samples, repaired, d_bad_samples);
+    without_invalid_samples<sample>(piece.samples, repaired, d_invalid_samples);
     if (!repaired.empty())
         piece.samples.swap(repaired);
 
@@ -91,6 +91,9 @@ std::vector<sample> channel_simulator::finish()
     return std::move(piece.samples);
 }
 
-std::uint64_t channel_simulator::bad_samples() const { return d_chain->bad_samples(); }
+std::uint64_t channel_simulator::invalid_samples() const
+{
+    return d_chain->invalid_samples();
+}
 
 } // namespace gr::permcode

@@ -20,12 +20,12 @@ public:
     //! Replaces a piece of the input by the next output. The last one restarts the chain.
     void process(stream_piece& piece);
 
-    std::uint64_t bad_samples() const { return d_bad_samples; }
+    std::uint64_t invalid_samples() const { return d_invalid_samples; }
 
 private:
     channel_settings d_settings;
     std::vector<stage_ptr> d_stages;
-    std::uint64_t d_bad_samples = 0;
+    std::uint64_t d_invalid_samples = 0;
 };
 
 } // namespace gr::permcode

@@ -6,7 +6,7 @@
 #include "testing/damage.h"
 #include "testing/messages.h"
 
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 
 #include <set>
 

@@ -7,7 +7,7 @@
 
 #include <gnuradio/permcode/comma_free.h>
 #include <gnuradio/permcode/resynchroniser.h>
-#include <gnuradio/permcode/symbol_faults.h>
+#include <gnuradio/permcode/symbol_impairments.h>
 
 namespace gr::permcode {
 namespace {

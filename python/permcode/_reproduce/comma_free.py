@@ -85,7 +85,7 @@ def detection(effort: Effort) -> Finding:
         for p, printed in TABLE_III.items():
             words = effort.of(100_000) / p / code.length
             sent = random_words(code, words, random).ravel()
-            received = core.impair_symbols(sent, code.alphabet_size, deletion=p,
+            received = core.impair_symbols(sent, code.alphabet_size, deletion_rate=p,
                                            seed=int(random.integers(2 ** 63)))
             comparisons.append(share(f"M = {code.length}, p = {p}", printed[column],
                                      int(declared(code, received).sum()),
@@ -131,7 +131,7 @@ def location(effort: Effort) -> Finding:
 def misclassified(code: core.code, p: float, count: int,
                   random: np.random.Generator) -> float:
     sent = random_words(code, count / p / code.length + 2, random)
-    received = core.impair_symbols(sent.ravel(), code.alphabet_size, downward=p,
+    received = core.impair_symbols(sent.ravel(), code.alphabet_size, downward_rate=p,
                                    seed=int(random.integers(2 ** 63))).reshape(sent.shape)
     changes = (received != sent)[:-2].sum(axis=1)
     return sum(declared(code, received[first:first + 3].ravel())[0]

@@ -38,11 +38,12 @@ void add_counts(block_class<Decoder>& decoder)
 
 void bind_code_blocks(py::module& module)
 {
-    block_class<encoder>(module, "encoder",
-                         "Block: bits, one in each byte, to int16 symbols.\n\n"
-                         "A short last block is filled up with zeros. Tags with the key "
-                         "`length_tag` start a packet, and their length is converted.")
-        .def(py::init(&encoder::make), "code"_a, "length_tag"_a = "packet_len")
+    block_class<encoder>(
+        module, "encoder",
+        "Block: bits, one in each byte, to int16 symbols.\n\n"
+        "A short last block is filled up with zeros. Tags with the key "
+        "`length_tag_key` start a packet, and their length is converted.")
+        .def(py::init(&encoder::make), "code"_a, "length_tag_key"_a = "packet_len")
         .def("invalid_bits", &encoder::invalid_bits,
              "Bytes so far that were neither 0 nor 1. Their lowest bit was sent.");
 
@@ -53,10 +54,10 @@ void bind_code_blocks(py::module& module)
         "place, as zeros. `tags` says which blocks get an `outcome` tag, a dictionary of "
         "ok, corrected and reliability: 'all', 'faults' or 'none'.");
     hard.def(py::init([](const code::sptr& code, const std::string& tags,
-                         const std::string& length_tag) {
-                 return decoder::make(code, tags_named(tags), length_tag);
+                         const std::string& length_tag_key) {
+                 return decoder::make(code, tags_named(tags), length_tag_key);
              }),
-             "code"_a, "tags"_a = "all", "length_tag"_a = "packet_len");
+             "code"_a, "tags"_a = "all", "length_tag_key"_a = "packet_len");
     add_counts(hard);
 
     block_class<soft_decoder> soft(
@@ -65,12 +66,12 @@ void bind_code_blocks(py::module& module)
         "With `likelihoods` the output is a float for each bit, as gr-fec takes it. With "
         "`phases` the input is complex cells.");
     soft.def(py::init([](const code::sptr& code, bool likelihoods, bool phases,
-                         const std::string& tags, const std::string& length_tag) {
+                         const std::string& tags, const std::string& length_tag_key) {
                  return soft_decoder::make(code, likelihoods, phases, tags_named(tags),
-                                           length_tag);
+                                           length_tag_key);
              }),
              "code"_a, "likelihoods"_a = false, "phases"_a = false, "tags"_a = "all",
-             "length_tag"_a = "packet_len");
+             "length_tag_key"_a = "packet_len");
     add_counts(soft);
 }
 

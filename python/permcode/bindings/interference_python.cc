@@ -9,7 +9,8 @@ namespace {
 template <typename Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, typename Block::sptr>;
 
-constexpr auto bad_samples_help = "Samples so far that were not finite, and taken as 0.";
+constexpr auto invalid_samples_help =
+    "Samples so far that were not finite, and taken as 0.";
 
 } // namespace
 
@@ -19,19 +20,19 @@ void bind_interference(py::module& module)
                                  "Block: turns down impulses of up to about 8 symbols.")
         .def(py::init(&impulse_blanker::make), "sample_rate"_a, "baud"_a,
              "threshold"_a = 2.2, "An impulse has `threshold` times the usual power.")
-        .def("bad_samples", &impulse_blanker::bad_samples, bad_samples_help);
+        .def("invalid_samples", &impulse_blanker::invalid_samples, invalid_samples_help);
 
     block_class<carrier_excisor>(module, "carrier_excisor",
                                  "Block: removes carriers and narrow bands of noise.")
         .def(py::init(&carrier_excisor::make), "sample_rate"_a, "baud"_a,
              "threshold"_a = 7.0,
              "A carrier stands `threshold` times above the spectrum near it.")
-        .def("bad_samples", &carrier_excisor::bad_samples, bad_samples_help);
+        .def("invalid_samples", &carrier_excisor::invalid_samples, invalid_samples_help);
 
     block_class<noise_weigher>(module, "noise_weigher",
                                "Block: turns down noisy rows and columns of energies.")
         .def(py::init(&noise_weigher::make), "tones"_a, "Columns have `tones` energies.")
-        .def("bad_cells", &noise_weigher::bad_cells,
+        .def("invalid_cells", &noise_weigher::invalid_cells,
              "Energies so far that were negative or not finite, and taken as 0.");
 }
 

@@ -70,7 +70,7 @@ void bind_receiver(py::module& module)
         .def("unreadable", &receiver::unreadable,
              "Frames that need another code, or a later version of this module.")
         .def("overflows", &receiver::overflows, "Jumps in rx_time.")
-        .def("bad_samples", &receiver::bad_samples,
+        .def("invalid_samples", &receiver::invalid_samples,
              "Samples that were not finite, or absurdly large, and were taken as 0.");
 }
 

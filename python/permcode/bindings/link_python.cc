@@ -157,7 +157,7 @@ void bind_frame_receiver(py::module& module)
         .def("finish", &frame_receiver::finish, py::call_guard<py::gil_scoped_release>(),
              "Ends the stream and returns its last frames. The next push starts a new "
              "one.")
-        .def_property_readonly("bad_samples", &frame_receiver::bad_samples,
+        .def_property_readonly("invalid_samples", &frame_receiver::invalid_samples,
                                "Samples that were not finite, or absurdly large.");
 }
 

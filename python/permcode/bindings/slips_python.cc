@@ -121,25 +121,25 @@ void bind_resync(py::module& module)
 template <typename... Leading, typename Use, typename Define>
 void with_faults(Use use, Define define)
 {
-    const symbol_faults usual;
+    const symbol_impairments usual;
     define(
         [use](Leading... leading, double deletion, double insertion, double substitution,
               double downward, double erased, double move, double burst, int move_span,
               int burst_length, std::uint64_t seed) {
             return use(leading...,
-                       symbol_faults{ deletion, insertion, substitution, downward, erased,
-                                      move, burst, move_span, burst_length },
+                       symbol_impairments{ deletion, insertion, substitution, downward,
+                                           erased, move, burst, move_span, burst_length },
                        seed);
         },
-        py::kw_only(), "deletion"_a = 0., "insertion"_a = 0., "substitution"_a = 0.,
-        "downward"_a = 0., "erasure"_a = 0., "move"_a = 0., "burst"_a = 0.,
-        "move_span"_a = usual.move_span, "burst_length"_a = usual.burst_length,
-        "seed"_a = 0);
+        py::kw_only(), "deletion_rate"_a = 0., "insertion_rate"_a = 0.,
+        "substitution_rate"_a = 0., "downward_rate"_a = 0., "erasure_rate"_a = 0.,
+        "move_rate"_a = 0., "burst_rate"_a = 0., "move_span"_a = usual.move_span,
+        "burst_length"_a = usual.burst_length, "seed"_a = 0);
 }
 
 array<symbol> impair(const py::object& items,
                      int alphabet_size,
-                     const symbol_faults& faults,
+                     const symbol_impairments& faults,
                      std::uint64_t seed)
 {
     const auto symbols = symbols_of(items);

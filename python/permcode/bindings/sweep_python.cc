@@ -30,7 +30,7 @@ link_ptr symbol_link(const code::sptr& code,
                      const std::optional<std::string>& resync,
                      bool mend_slips)
 {
-    const symbol_faults faults{
+    const symbol_impairments faults{
         values.at("deletion"), values.at("insertion"),      values.at("substitution"),
         values.at("downward"), values.at("erasure"),        values.at("move"),
         values.at("burst"),    int(values.at("move_span")), int(values.at("burst_length"))

@@ -178,11 +178,11 @@ void bind_flash(py::module& module)
                 std::vector(charges.shape(), charges.shape() + charges.ndim()),
                 aged.data());
         },
-        "charges"_a, py::kw_only(), "leakage"_a = 0., "spread"_a = 0., "drop"_a = 0.,
+        "charges"_a, py::kw_only(), "leakage"_a = 0., "spread"_a = 0., "drop_rate"_a = 0.,
         "seed"_a = 0,
         "Charges after ageing. A cell loses the share `leakage` of its charge on\n"
         "average, with `spread` times that as standard deviation. With probability\n"
-        "`drop` it then falls to anywhere down to no charge.");
+        "`drop_rate` it then falls to anywhere down to no charge.");
 }
 
 } // namespace

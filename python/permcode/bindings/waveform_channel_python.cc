@@ -153,7 +153,7 @@ void bind_waveform_channel(py::module& module)
 {
     bind_list_entries(module);
     bind_settings(module);
-    const char* const bad_samples =
+    const char* const invalid_samples =
         "Samples so far that were not finite, or absurdly large, and were taken as 0.";
 
     module.def("apply_channel", &apply_channel, "samples"_a, "settings"_a,
@@ -172,8 +172,8 @@ void bind_waveform_channel(py::module& module)
         .def(
             "finish", [](channel_simulator& self) { return to_array(self.finish()); },
             "Returns the rest of the output. The next push starts again from the seed.")
-        .def_property_readonly("bad_samples", &channel_simulator::bad_samples,
-                               bad_samples);
+        .def_property_readonly("invalid_samples", &channel_simulator::invalid_samples,
+                               invalid_samples);
 
     py::class_<waveform_channel, gr::block, gr::basic_block, waveform_channel::sptr>(
         module, "waveform_channel",
@@ -183,7 +183,7 @@ void bind_waveform_channel(py::module& module)
         .def("settings", &waveform_channel::settings, "A copy of the settings.")
         .def("set_settings", &waveform_channel::set_settings, "settings"_a,
              "Changes the channel while it runs. A new seed counts from the next run.")
-        .def("bad_samples", &waveform_channel::bad_samples, bad_samples);
+        .def("invalid_samples", &waveform_channel::invalid_samples, invalid_samples);
 }
 
 } // namespace gr::permcode

@@ -71,8 +71,8 @@ def run(args: argparse.Namespace) -> int:
         for chunk in impaired(simulator, source.chunks("impairing", is_last_pass=True)):
             writer.write(chunk if gain == 1 else chunk * np.float32(gain))
 
-    if simulator.bad_samples:
-        report(f"{simulator.bad_samples} samples that were not finite or huge became 0")
+    if simulator.invalid_samples:
+        report(f"{simulator.invalid_samples} samples that were not finite or huge became 0")
     if writer.clipped:
         report(f"{writer.clipped} values were clipped; lower --gain")
     if not reader.is_real and recordings.stores_real(args.output, format):

@@ -151,7 +151,7 @@ class RecordingListener:
                                 for frame in receiver.finish()], float("inf"))
 
     def remarks(self, found_frames: bool) -> Iterator[str]:
-        if bad := max(receiver.bad_samples for _, receiver in self._receivers):
+        if bad := max(receiver.invalid_samples for _, receiver in self._receivers):
             yield f"Took {counted(bad, 'sample')} as 0, for being NaN, infinite or huge."
         if not found_frames:
             yield from hints.explain(self._excerpt, self._signal, self._source.is_real,

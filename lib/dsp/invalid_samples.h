@@ -17,9 +17,9 @@ inline bool is_usable(float energy) { return energy >= 0 && energy < 1e30F; }
 
 //! `input`, or a copy in `storage` with 0 for each unusable item. Adds them to `count`.
 template <typename Item>
-span<const Item> without_bad_samples(span<const Item> input,
-                                     std::vector<Item>& storage,
-                                     std::uint64_t& count)
+span<const Item> without_invalid_samples(span<const Item> input,
+                                         std::vector<Item>& storage,
+                                         std::uint64_t& count)
 {
     unsigned bad = 0; // counted without an early exit, so that the loop is vectorised
     for (const Item& value : input)

@@ -9,14 +9,14 @@
 namespace gr::permcode {
 
 //! What a symbol channel does. Each probability is per symbol, and independent.
-struct symbol_faults {
-    double deletion = 0;     //!< the symbol is lost
-    double insertion = 0;    //!< a random symbol comes before it
-    double substitution = 0; //!< it becomes any other symbol
-    double downward = 0;     //!< it becomes any smaller symbol; 0 stays 0
-    double erasure = 0;      //!< it becomes -1
-    double move = 0;         //!< it moves forward or back by 1 to `move_span` places
-    double burst = 0;        //!< from it on, `burst_length` symbols become random ones
+struct symbol_impairments {
+    double deletion_rate = 0;     //!< the symbol is lost
+    double insertion_rate = 0;    //!< a random symbol comes before it
+    double substitution_rate = 0; //!< it becomes any other symbol
+    double downward_rate = 0;     //!< it becomes any smaller symbol; 0 stays 0
+    double erasure_rate = 0;      //!< it becomes -1
+    double move_rate = 0;         //!< it moves forward or back by 1 to `move_span` places
+    double burst_rate = 0; //!< from it on, `burst_length` symbols become random ones
     int move_span = 8;
     int burst_length = 8;
 };
@@ -24,7 +24,7 @@ struct symbol_faults {
 //! The symbols as received. Those that are out of range enter the channel as erasures.
 PERMCODE_API std::vector<symbol> impair_symbols(span<const symbol> symbols,
                                                 int alphabet_size,
-                                                const symbol_faults& faults,
+                                                const symbol_impairments& faults,
                                                 std::uint64_t seed = 0);
 
 } // namespace gr::permcode

@@ -1,0 +1,1172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by scripts/update-api from the bindings.
+from typing import Any, Callable, ClassVar, Iterable, Optional, Union, overload  # noqa
+
+import numpy
+from gnuradio import gr  # type: ignore[attr-defined]
+from numpy.typing import ArrayLike, NDArray
+
+
+def _check_tones(arg0: int, arg1: float, arg2: float, arg3: float, arg4: float) -> None:
+    ...
+
+
+class _decisions:
+    """Members: hard soft coherent"""
+
+    def __init__(self, value: int) -> None:
+        ...
+
+    name: str
+
+    @property
+    def value(self) -> int:
+        ...
+
+    hard: ClassVar[_decisions]
+
+    soft: ClassVar[_decisions]
+
+    coherent: ClassVar[_decisions]
+
+
+class _downconverter:
+    """Shifts and resamples a stream of chunks."""
+
+    def __init__(
+        self, sample_rate: float, center: float, output_rate: float, half_width: float
+    ) -> None:
+        ...
+
+    def push(self, chunk: ArrayLike, last: bool) -> NDArray[numpy.complex64]:
+        """The samples that `chunk` completes."""
+
+
+def _energy_link(
+    code: code, ebn0_db: float, fade_slots: int, kind: _decisions
+) -> _simulated_link:
+    ...
+
+
+def _example_specs() -> list[str]:
+    ...
+
+
+class _file_assembler:
+    def __init__(self) -> None:
+        ...
+
+    def push(self, arg0: bytes) -> list[_received_file]:
+        ...
+
+    def finish(self) -> list[_received_file]:
+        ...
+
+    @property
+    def malformed_parts(self) -> int:
+        ...
+
+    @property
+    def unknown_version_parts(self) -> int:
+        ...
+
+
+class _file_piece:
+    @property
+    def offset(self) -> int:
+        ...
+
+    @property
+    def data(self) -> bytes:
+        ...
+
+
+class _file_splitter:
+    def __init__(
+        self, contents: bytes, max_payload: int, repair: Optional[float] = None
+    ) -> None:
+        ...
+
+    @property
+    def size_limit(self) -> int:
+        ...
+
+    @property
+    def data_parts(self) -> int:
+        ...
+
+    @property
+    def parts(self) -> int:
+        ...
+
+    def payload(self, arg0: int) -> bytes:
+        ...
+
+
+def _matrix_link(
+    code: code, values: dict[str, float], kind: _decisions, swap_rule: bool,
+    clear_stuck: bool
+) -> _simulated_link:
+    ...
+
+
+def _rate_interval(events: float, trials: float) -> tuple[float, float]:
+    ...
+
+
+class _received_file:
+    @property
+    def size(self) -> int:
+        ...
+
+    @property
+    def checksum(self) -> int:
+        ...
+
+    @property
+    def complete(self) -> bool:
+        ...
+
+    @property
+    def repaired_parts(self) -> int:
+        ...
+
+    @property
+    def pieces(self) -> list[_file_piece]:
+        ...
+
+    @property
+    def missing(self) -> list[tuple[int, int]]:
+        ...
+
+    @property
+    def fault(self) -> str:
+        ...
+
+
+class _simulated_link:
+    @property
+    def chunk_blocks(self) -> int:
+        ...
+
+    def count(self, seed: int, first: int, blocks: int, most_errors: int) -> dict:
+        ...
+
+
+def _symbol_link(
+    code: code, values: dict[str, float], resync: Optional[str], mend_slips: bool
+) -> _simulated_link:
+    ...
+
+
+class _tracker:
+    """Blind detection of a stream of chunks."""
+
+    def __init__(
+        self, arg0: int, arg1: float, arg2: float, arg3: float, arg4: float
+    ) -> None:
+        ...
+
+    def push(self, chunk: ArrayLike, last: bool) -> tuple:
+        """The cells, first samples and frequency offsets of the slots now known."""
+
+
+_version: str
+
+
+def _waveform_link(
+    code: code, ebn0_db: float, center: float, spacing: float, settings: channel_settings,
+    kind: _decisions
+) -> _simulated_link:
+    ...
+
+
+def apply_channel(
+    samples: ArrayLike, settings: channel_settings
+) -> NDArray[numpy.complex64]:
+    """Passes a whole signal through a simulated channel."""
+
+
+def apply_move(word: Any, source: int, target: int) -> NDArray[numpy.int32]:
+    """The word with its entry at position `source` moved to position `target`."""
+
+
+def capacity(relative_distance: float) -> float:
+    """The best log(words) / log(n!) of long codes whose Hamming or Ulam distance is this
+    share of their length n."""
+
+
+class carrier:
+    """An interfering sine wave, for channel_settings."""
+
+    def __init__(
+        self, frequency: float, level_db: float, drift: float = 0.0, wander: float = 0.0,
+        wander_time: float = 2.0
+    ) -> None:
+        ...
+
+    @property
+    def frequency(self) -> float:
+        """Hz."""
+
+    @property
+    def level_db(self) -> float:
+        """Power over the signal's."""
+
+    @property
+    def drift(self) -> float:
+        """Hz per second."""
+
+    @property
+    def wander(self) -> float:
+        """Hz; it glides between random offsets up to this size."""
+
+    @property
+    def wander_time(self) -> float:
+        """Seconds in each glide."""
+
+
+class carrier_excisor(gr.block, gr.basic_block):
+    """Block: removes carriers and narrow bands of noise."""
+
+    def __init__(self, sample_rate: float, baud: float, threshold: float = 7.0) -> None:
+        """A carrier stands `threshold` times above the spectrum near it."""
+
+    def bad_samples(self) -> int:
+        """Samples so far that were not finite, and taken as 0."""
+
+
+def cayley_distance(a: Any, b: Any) -> int:
+    """The fewest exchanges of two entries that turn one permutation into another."""
+
+
+class channel_settings:
+    """What a channel does to a waveform; the defaults do nothing. Give any attributes as
+    keywords. Levels are powers in dB over signal_power. A level of None, or a rate of 0,
+    turns its model off."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        ...
+
+    def replace(self, **kwargs: Any) -> channel_settings:
+        """A copy with the given attributes changed."""
+
+    sample_rate: float
+    """Samples per second."""
+
+    baud: float
+    """Symbols per second."""
+
+    signal_power: float
+    """Mean squared magnitude of the input while it is on."""
+
+    is_real: bool
+    """Audio, without imaginary parts."""
+
+    tone_fades: list[tone_fade]
+    """A list of tone_fade."""
+
+    clock_ppm: float
+    """Positive makes the symbols longer."""
+
+    delay: float
+    """Seconds; need not be whole samples."""
+
+    paths: list[signal_path]
+    """A list of signal_path, whose powers are scaled to sum to 1."""
+
+    doppler: float
+    """Hz, the largest shift in Rayleigh fading of each path."""
+
+    frequency_offset: float
+    """Hz."""
+
+    drift: float
+    """Hz per second."""
+
+    carriers: list[carrier]
+    """A list of carrier."""
+
+    noise_bands: list[noise_band]
+    """A list of noise_band."""
+
+    impulse_rate: float
+    """The share of symbol periods that hold white noise."""
+
+    impulse_db: float
+    """Its level while it is on."""
+
+    class_a_db: Optional[float]
+    """Mean level of Middleton class A noise."""
+
+    class_a_index: float
+    """The mean number of its impulses in a sample."""
+
+    class_a_gaussian_ratio: float
+    """Its background power over its impulsive power."""
+
+    mains_db: Optional[float]
+    """Level of bursts of white noise, two in each mains cycle."""
+
+    mains_frequency: float
+    """Hz."""
+
+    mains_width: float
+    """Seconds in a burst."""
+
+    recorded_noise: NDArray[numpy.complex64]
+    """Samples played in a loop from a random place; see recordings.load_noise."""
+
+    recorded_noise_db: float
+    """The level of those samples, if their power is 1."""
+
+    dc_db: Optional[float]
+    """Level of a constant offset."""
+
+    esn0_db: Optional[float]
+    """White noise, by the energy of a symbol."""
+
+    ebn0_db: Optional[float]
+    """White noise, by the energy of a bit."""
+
+    bits_per_symbol: float
+    """Payload bits over all symbols sent, for ebn0_db."""
+
+    slip_rate: float
+    """Symbol periods lost or repeated, per symbol period."""
+
+    gap_rate: float
+    """Runs of lost samples, per symbol period."""
+
+    shortest_gap: int
+    """Samples."""
+
+    longest_gap: int
+    """Samples."""
+
+    seed: int
+    """Equal seeds give equal output."""
+
+
+class channel_simulator:
+    """Impairs a stream, with one result however it is cut."""
+
+    def __init__(self, settings: channel_settings) -> None:
+        ...
+
+    def push(self, samples: ArrayLike) -> NDArray[numpy.complex64]:
+        """Takes the next samples; returns as much output as they determine."""
+
+    def finish(self) -> NDArray[numpy.complex64]:
+        """Returns the rest of the output. The next push starts again from the seed."""
+
+    @property
+    def bad_samples(self) -> int:
+        """Samples so far that were not finite, or absurdly large, and were taken as 0."""
+
+
+class code:
+    """A block code from bits to tones, from `make_code`. Immutable, picklable and safe to
+    share between threads."""
+
+    @property
+    def spec(self) -> str:
+        """The code's name in canonical form."""
+
+    @property
+    def message_bits(self) -> int:
+        """Bits in a block."""
+
+    @property
+    def length(self) -> int:
+        """Time slots in a block."""
+
+    @property
+    def alphabet_size(self) -> int:
+        """Tones."""
+
+    @property
+    def tones_per_slot(self) -> int:
+        """Tones sent at once; their symbols follow each other."""
+
+    @property
+    def word_length(self) -> int:
+        """Slots in each of the words that make up a block."""
+
+    @property
+    def distance(self) -> int:
+        """Guaranteed minimum distance; 0 where none is claimed."""
+
+    @property
+    def metric(self) -> str:
+        """The metric of `distance`."""
+
+    @property
+    def corrects(self) -> str:
+        """What `decode` promises, in words."""
+
+    @property
+    def has_bit_likelihoods(self) -> bool:
+        """Whether the code offers `bit_likelihoods`."""
+
+    def encode(self, bits: Any) -> NDArray[numpy.int16]:
+        """The int16 symbols for one block of bits, most significant first. A 2-D array is
+        a batch, with a block in each row."""
+
+    def decode(self, symbols: Any) -> decode_result:
+        """Decodes one block as received, short or long. Symbols out of range are
+        erasures. A 2-D array is a batch."""
+
+    def decode_soft(self, matrix: Any) -> decode_result:
+        """Decodes matrix[tone, slot]: log-likelihood ratios or energies if real, cells
+        with their phases if complex. A 3-D array is a batch."""
+
+    def bit_likelihoods(self, matrix: Any) -> NDArray[numpy.float32]:
+        """ln P(1)/P(0) for each bit, as gr-fec takes it, from the log-likelihood ratios
+        in matrix[tone, slot]. A 3-D array is a batch."""
+
+
+def comma_free_size(l1: int, l2: int) -> int:
+    """The most words that a code of two such segments can have."""
+
+
+class decode_result:
+    """What became of a block. For a batch, each field is an array with one entry or row
+    per block."""
+
+    @property
+    def ok(self) -> Any:
+        """False if the block could not be decoded."""
+
+    @property
+    def bits(self) -> Any:
+        """The message; all 0 unless `ok`."""
+
+    @property
+    def corrected(self) -> Any:
+        """Symbols repaired: substituted, erased, lost, inserted or moved."""
+
+    @property
+    def reliability(self) -> Any:
+        """Soft decoding: the natural log of how much likelier the block is than its
+        runner-up, or an estimate of that. Hard decoding: 0."""
+
+
+def decode_stream(
+    code: code, stream: Any, method: str = 'viterbi', lookahead: int = 8
+) -> decode_result:
+    """Decodes the blocks that `find_blocks` finds, as one batch."""
+
+
+class decoder(gr.block, gr.basic_block):
+    """Block: int16 symbols to bits, one in each byte. It obeys the boundaries that
+    `resync` marks. A block that fails keeps its place, as zeros. `tags` says which blocks
+    get an `outcome` tag, a dictionary of ok, corrected and reliability: 'all', 'faults'
+    or 'none'."""
+
+    def __init__(
+        self, code: code, tags: str = 'all', length_tag: str = 'packet_len'
+    ) -> None:
+        ...
+
+    def counts(self) -> dict:
+        """This run's `blocks`, `failed` blocks, `corrected` symbols and `invalid` input
+        values, as a dict."""
+
+
+def demap(
+    code: code, matrix: Any, rule: str = 'strongest', threshold: float = 0.25,
+    clear_stuck: bool = False
+) -> NDArray[numpy.int16]:
+    """Hard decisions on matrix[tone, slot]: symbols, with -1 for an erasure. A cell above
+    `threshold` is on. The rules: strongest the strongest tone; an erasure if two share
+    first place single the one tone that is on; an erasure if none or several are swap in
+    slot i of a word, tone i + 1 if it is on, else the strongest lower tone that is on,
+    else an erasure `clear_stuck` first switches off each row and column of a word that
+    has at least three quarters of its cells on."""
+
+
+class demapper(gr.block, gr.basic_block):
+    """Block: columns of energies to symbols, and optionally to on/off columns. The
+    arguments are those of `demap`."""
+
+    def __init__(
+        self, code: code, rule: str = 'strongest', threshold: float = 0.25,
+        clear_stuck: bool = False
+    ) -> None:
+        ...
+
+    def threshold(self) -> float:
+        """The level above which a cell is on."""
+
+    def set_threshold(self, threshold: float) -> None:
+        """Changes the level above which a cell is on."""
+
+    def invalid_columns(self) -> int:
+        """Columns erased so far because they held NaN or +infinity."""
+
+
+def detect(
+    samples: ArrayLike, tones: int, sample_rate: float, baud: float, center: float = 0.0,
+    spacing: float = 0.0, track: bool = False, delay: float = 0.0, cells: bool = False
+) -> numpy.ndarray:
+    """The energy of each tone in each slot, as matrix[tone, slot]; amplitude 1 gives 1.
+    The first slot begins `delay` samples in, unless `track` is true: then timing and
+    frequency are found blindly, from within half a baud of `center`, and followed. With
+    `cells`, the matrix holds the complex cells instead of their energies."""
+
+
+class detector(gr.block, gr.basic_block):
+    """Block: complex samples to columns of energies, and optionally of complex cells. The
+    arguments are those of `detect`. The value of a `length_tag_key` tag is changed from
+    samples to slots."""
+
+    def __init__(
+        self, tones: int, sample_rate: float, baud: float, center: float = 0.0,
+        spacing: float = 0.0, track: bool = False, delay: float = 0.0,
+        length_tag_key: str = 'packet_len'
+    ) -> None:
+        ...
+
+    def frequency_offset(self) -> float:
+        """Hz from `center` at which tracking has last found the signal."""
+
+    def invalid_columns(self) -> int:
+        """Columns set to 0 because their samples were NaN, infinite or huge."""
+
+
+class digit_map:
+    """A map from digits to permutations, to put an outer code of one's own on. Made by
+    `swap_map` or `shift_map`."""
+
+    @property
+    def radix(self) -> int:
+        """The values of a digit, q."""
+
+    @property
+    def digits(self) -> int:
+        """Digits in a word, n."""
+
+    @property
+    def length(self) -> int:
+        """Slots in a word, and tones."""
+
+    def encode(self, digits: Any) -> NDArray[numpy.int16]:
+        """The permutation that stands for the digits."""
+
+    def estimate(
+        self, symbols: Any, *, window: int = 0,
+        reliabilities: Optional[NDArray[numpy.float32]] = None,
+        erasures_only: bool = False
+    ) -> NDArray[numpy.int16]:
+        """The digits that received symbols suggest, with -1 for an erasure. In the shift
+        maps with q = 2 or 3, earlier symbols vote on each digit: all that are not erased,
+        or the latest `window` of them, or the one with the highest of `reliabilities`.
+        `erasures_only` trusts every unerased symbol: one votes, and symbol 0 settles all
+        later digits. The other maps have no vote."""
+
+    def viterbi(self, matrix: Any) -> NDArray[numpy.int16]:
+        """The digits of the best word in matrix[tone, slot]. Exact, except for shift maps
+        with q > 3, which use a beam search."""
+
+    def bcjr(self, matrix: Any) -> numpy.ndarray:
+        """At [i, v], the natural log of the probability that digit i is v. matrix[tone,
+        slot] holds log-likelihood ratios. Exact, except for shift maps with q > 3, which
+        use a beam search."""
+
+
+class encoder(gr.block, gr.basic_block):
+    """Block: bits, one in each byte, to int16 symbols. A short last block is filled up
+    with zeros. Tags with the key `length_tag` start a packet, and their length is
+    converted."""
+
+    def __init__(self, code: code, length_tag: str = 'packet_len') -> None:
+        ...
+
+    def invalid_bits(self) -> int:
+        """Bytes so far that were neither 0 nor 1. Their lowest bit was sent."""
+
+
+def families() -> list[family_info]:
+    """Every family that `make_code` knows."""
+
+
+class family_info:
+    """A family of codes."""
+
+    @property
+    def name(self) -> str:
+        """What a spec starts with."""
+
+    @property
+    def example(self) -> str:
+        """The spec of one member."""
+
+    @property
+    def summary(self) -> str:
+        """The family in a line."""
+
+    @property
+    def decoders(self) -> list[str]:
+        """The values of the key `decoder`, the default first; empty if the family has
+        only one."""
+
+
+def find_blocks(
+    code: code, stream: Any, method: str = 'viterbi', lookahead: int = 8
+) -> NDArray[numpy.void]:
+    """The blocks in a stream with slips, which is a row of symbols or a matrix[tone,
+    slot]: a structured array of `start`, `length`, `slip` and `locked`. `method` is
+    'viterbi' for any code; 'paper', 'look-ahead', 're-lock' or 'transition' for
+    comma-free; 'candidates' for partition-sync. `lookahead` is the blocks read past a
+    boundary before it is final."""
+
+
+def flash_channel(
+    charges: ArrayLike, *, leakage: float = 0.0, spread: float = 0.0, drop: float = 0.0,
+    seed: int = 0
+) -> NDArray[numpy.float32]:
+    """Charges after ageing. A cell loses the share `leakage` of its charge on average,
+    with `spread` times that as standard deviation. With probability `drop` it then falls
+    to anywhere down to no charge."""
+
+
+class frame_kind:
+    """What a frame carries. Members: packet file_part"""
+
+    def __init__(self, value: int) -> None:
+        ...
+
+    name: str
+
+    @property
+    def value(self) -> int:
+        ...
+
+    packet: ClassVar[frame_kind]
+
+    file_part: ClassVar[frame_kind]
+
+
+class frame_outcome:
+    """What became of a frame. Members: delivered : The payload passed its CRC. damaged :
+    The payload could not be repaired. needs_code : Sent with a code that the receiver was
+    not given. unknown_version : Sent in a later version of the frame format."""
+
+    def __init__(self, value: int) -> None:
+        ...
+
+    name: str
+
+    @property
+    def value(self) -> int:
+        ...
+
+    delivered: ClassVar[frame_outcome]
+
+    damaged: ClassVar[frame_outcome]
+
+    needs_code: ClassVar[frame_outcome]
+
+    unknown_version: ClassVar[frame_outcome]
+
+
+class frame_receiver:
+    """Finds and decodes frames at unknown times, levels and frequency offsets. Use it
+    from one thread at a time."""
+
+    def __init__(
+        self, sample_rate: float = 8000.0, baud: float = 100.0, center: float = 0.0,
+        code: Optional[code] = None, max_offset: float = 4.0
+    ) -> None:
+        """Searches `max_offset` bauds to each side of `center`."""
+
+    def push(self, samples: ArrayLike) -> list[received_frame]:
+        """Takes the next samples; returns the frames that they complete."""
+
+    def finish(self) -> list[received_frame]:
+        """Ends the stream and returns its last frames. The next push starts a new one."""
+
+    @property
+    def bad_samples(self) -> int:
+        """Samples that were not finite, or absurdly large."""
+
+
+class frame_transmitter:
+    """Turns payloads into bursts of amplitude 1."""
+
+    def __init__(
+        self, sample_rate: float = 8000.0, baud: float = 100.0, center: float = 0.0,
+        profile: str = 'robust', code: Optional[code] = None
+    ) -> None:
+        """`code` replaces the profile's code; the receiver has to be given it too."""
+
+    @property
+    def tones(self) -> tone_plan:
+        """Where the tones lie."""
+
+    @property
+    def max_payload(self) -> int:
+        """The longest payload, in bytes."""
+
+    def symbols(
+        self, payload: Union[bytes, bytearray, memoryview],
+        kind: frame_kind = frame_kind.packet
+    ) -> NDArray[numpy.int16]:
+        """The tones of a frame."""
+
+    def modulate(
+        self, payload: Union[bytes, bytearray, memoryview],
+        kind: frame_kind = frame_kind.packet
+    ) -> NDArray[numpy.complex64]:
+        """The samples of a whole burst."""
+
+    def start(
+        self, payload: Union[bytes, bytearray, memoryview],
+        kind: frame_kind = frame_kind.packet
+    ) -> int:
+        """Begins a burst for read(). Returns its length in samples."""
+
+    def read(self, max_samples: int) -> NDArray[numpy.complex64]:
+        """The burst's next samples; none once it is complete."""
+
+
+def from_charges(charges: ArrayLike) -> NDArray[numpy.int16]:
+    """The cells by falling charge, for one word or each row of an array. A cell that
+    reads NaN is an erasure."""
+
+
+def hamming_distance(a: Any, b: Any) -> int:
+    """Positions at which any two sequences of one length differ."""
+
+
+def impair_matrix(
+    code: code, symbols: Any, *, flip_rate: float = 0.0, narrowband_rate: float = 0.0,
+    impulse_rate: float = 0.0, fade_rate: float = 0.0, narrowband_rows: list[int] = [],
+    impulse_columns: list[int] = [], faded_rows: list[int] = [], seed: int = 0
+) -> numpy.ndarray:
+    """The matrix[tone, slot] of 0s and 1s that a power line makes of `symbols`. The rates
+    are the chances that a cell is inverted, that a row is on for a word, that a column is
+    on, and that a row loses its tones for a word. The lists name rows, and places in the
+    word, that suffer so in every word."""
+
+
+def impair_symbols(
+    symbols: Any, alphabet_size: int, *, deletion: float = 0.0, insertion: float = 0.0,
+    substitution: float = 0.0, downward: float = 0.0, erasure: float = 0.0,
+    move: float = 0.0, burst: float = 0.0, move_span: int = 8, burst_length: int = 8,
+    seed: int = 0
+) -> NDArray[numpy.int16]:
+    """The symbols after a seeded channel. Each fault has a probability per symbol.
+    `downward` substitutes a smaller symbol. `move` shifts a symbol either way by up to
+    `move_span` places. `burst` starts `burst_length` random symbols."""
+
+
+class impulse_blanker(gr.block, gr.basic_block):
+    """Block: turns down impulses of up to about 8 symbols."""
+
+    def __init__(self, sample_rate: float, baud: float, threshold: float = 2.2) -> None:
+        """An impulse has `threshold` times the usual power."""
+
+    def bad_samples(self) -> int:
+        """Samples so far that were not finite, and taken as 0."""
+
+
+def interleaved_rate(exponent: float) -> float:
+    """log(words) / log(n!) of long class-interleaved codes whose Ulam distance is n **
+    exponent."""
+
+
+def kendall_distance(a: Any, b: Any) -> int:
+    """The fewest exchanges of neighbours that turn one permutation into another."""
+
+
+def levenshtein_distance(a: Any, b: Any) -> int:
+    """The fewest deletions and insertions that turn any sequence into any other. A
+    substitution counts as two."""
+
+
+def levenshtein_words(length: int, residue: int = 0) -> list[list[int]]:
+    """The permutations whose descents, at positions counted from 1, sum to `residue`
+    modulo `length`. Each such class corrects a deletion."""
+
+
+def log_likelihood_ratios(
+    energies: Any, signal: Optional[float] = None, noise: Optional[float] = None
+) -> numpy.ndarray:
+    """From energies[tone, slot], the log-likelihood ratio that each cell is on. `signal`
+    is the energy of a cell with a tone and no noise, and `noise` the mean energy of a
+    cell with no tone. One that is not given is estimated from the matrix. An energy that
+    is NaN, infinite or negative gives 0."""
+
+
+def make_code(spec: str) -> code:
+    """Makes the code named 'family:key=value,...'; see `families`."""
+
+
+class mapper(gr.block, gr.basic_block):
+    """Block: int16 symbols to complex samples of M-FSK. The arguments are those of
+    `modulate`. The value of a `length_tag_key` tag is changed from symbols to samples."""
+
+    def __init__(
+        self, tones: int, sample_rate: float, baud: float, center: float = 0.0,
+        spacing: float = 0.0, tones_per_slot: int = 1, length_tag_key: str = 'packet_len'
+    ) -> None:
+        ...
+
+    def invalid_symbols(self) -> int:
+        """Symbols sent as silence because they were neither a tone nor -1."""
+
+
+class matrix_channel(gr.sync_decimator, gr.sync_block, gr.block, gr.basic_block):
+    """Block: symbols to columns of 0s and 1s, impaired as by `impair_matrix`."""
+
+    def __init__(
+        self, code: code, *, flip_rate: float = 0.0, narrowband_rate: float = 0.0,
+        impulse_rate: float = 0.0, fade_rate: float = 0.0,
+        narrowband_rows: list[int] = [], impulse_columns: list[int] = [],
+        faded_rows: list[int] = [], seed: int = 0
+    ) -> None:
+        ...
+
+    def invalid_symbols(self) -> int:
+        """Symbols so far that were out of range, and were sent as silence."""
+
+
+def minimum_distance(words: Iterable, metric: str = 'hamming') -> int:
+    """The least distance between two of the words. The metric is 'hamming', 'kendall',
+    'cayley', 'ulam', 'levenshtein' or 'right-translocation'."""
+
+
+def modulate(
+    symbols: ArrayLike, tones: int, sample_rate: float, baud: float, center: float = 0.0,
+    spacing: float = 0.0, tones_per_slot: int = 1
+) -> NDArray[numpy.complex64]:
+    """Phase-continuous M-FSK of amplitude 1, as complex64 samples. A symbol of -1 is a
+    silent slot, and the rows of a batch follow each other. `center` is the middle of the
+    tones in Hz, and a `spacing` of 0 means the baud. With `tones_per_slot` 2, each pair
+    of symbols is sent at once, at half power each."""
+
+
+class noise_band:
+    """Gaussian noise over a band, for channel_settings."""
+
+    def __init__(self, frequency: float, level_db: float, width: float) -> None:
+        ...
+
+    @property
+    def frequency(self) -> float:
+        """Hz, the middle."""
+
+    @property
+    def level_db(self) -> float:
+        """Power over the signal's."""
+
+    @property
+    def width(self) -> float:
+        """Hz."""
+
+
+class noise_weigher(gr.block, gr.basic_block):
+    """Block: turns down noisy rows and columns of energies."""
+
+    def __init__(self, tones: int) -> None:
+        """Columns have `tones` energies."""
+
+    def bad_cells(self) -> int:
+        """Energies so far that were negative or not finite, and taken as 0."""
+
+
+def parity(word: Any) -> int:
+    """0 for an even permutation, 1 for an odd one."""
+
+
+def rank(word: Any) -> int:
+    """The place of a permutation in lexicographic order, from 0."""
+
+
+class received_frame:
+    """A frame that a receiver found."""
+
+    @property
+    def outcome(self) -> frame_outcome:
+        """Only a delivered frame has a payload."""
+
+    @property
+    def kind(self) -> frame_kind:
+        """A packet, or part of a file."""
+
+    @property
+    def payload(self) -> bytes:
+        """The bytes; empty unless delivered."""
+
+    @property
+    def profile(self) -> str:
+        """The profile that it was sent in."""
+
+    @property
+    def version(self) -> int:
+        """Of the frame format."""
+
+    @property
+    def start_sample(self) -> int:
+        """From the stream's start."""
+
+    @property
+    def sample_count(self) -> int:
+        """Its nominal length."""
+
+    @property
+    def esn0_db(self) -> float:
+        """Symbol energy over noise density."""
+
+    @property
+    def level_db(self) -> float:
+        """Signal power; 0 dB is amplitude 1."""
+
+    @property
+    def frequency_offset(self) -> float:
+        """Hz from the centre."""
+
+    @property
+    def clock_ppm(self) -> float:
+        """Positive if symbols are too long."""
+
+    @property
+    def corrected_symbols(self) -> int:
+        """Slots whose strongest tone was not the one sent."""
+
+    @property
+    def corrected_bytes(self) -> int:
+        """Bytes repaired by the outer code."""
+
+    @property
+    def slips(self) -> int:
+        """Jumps in timing."""
+
+
+class receiver(gr.block, gr.basic_block):
+    """Finds frames in complex samples, and turns them into byte PDUs. The port 'pdus'
+    gives packets, 'files' whole files, and 'frames' every frame found. The metadata has
+    the fields of received_frame, and rx_time."""
+
+    def __init__(
+        self, sample_rate: float = 8000.0, baud: float = 100.0, center: float = 0.0,
+        code: Optional[code] = None, max_offset: float = 4.0
+    ) -> None:
+        """`code` is the transmitter's, if it was given one. `max_offset` is how far from
+        `center` to search, in bauds."""
+
+    def delivered(self) -> int:
+        """Frames that passed their CRC."""
+
+    def damaged(self) -> int:
+        """Frames found but beyond repair."""
+
+    def unreadable(self) -> int:
+        """Frames that need another code, or a later version of this module."""
+
+    def overflows(self) -> int:
+        """Jumps in rx_time."""
+
+    def bad_samples(self) -> int:
+        """Samples that were not finite, or absurdly large, and were taken as 0."""
+
+
+def recursive_rate(
+    relative_distance: float, alpha: float = 1.0, layers: Optional[int] = None
+) -> float:
+    """log(words) / log(n!) of long recursively interleaved codes, with ideal components
+    of `alpha` times their distance, in at most `layers` layers."""
+
+
+class resync(gr.block, gr.basic_block):
+    """Block: marks block boundaries for the decoders, in symbols or, if `soft`, in
+    columns. It adds the tags `block_length`, `slip` and `lock`. The other arguments are
+    those of `find_blocks`."""
+
+    def __init__(
+        self, code: code, method: str = 'viterbi', soft: bool = False, lookahead: int = 8
+    ) -> None:
+        ...
+
+    def locked(self) -> bool:
+        """Whether the latest block was found in lock."""
+
+    def counts(self) -> dict:
+        """This run's `blocks`, `slips` and `lock_losses`, as a dict."""
+
+
+def right_moves(a: Any, b: Any) -> int:
+    """The fewest moves to the right that turn permutation a into b."""
+
+
+def right_translocation_distance(a: Any, b: Any) -> int:
+    """Twice the least t for which two permutations can meet after at most t moves to the
+    right each."""
+
+
+def shift_map(q: int, n: int, step: int = 0) -> digit_map:
+    """The map of n digits of radix q to q + step*(n - 1) symbols, by shifts. A `step` of
+    0 stands for the paper's, the least with 2**step >= q."""
+
+
+class signal_path:
+    """One way by which the signal arrives, for channel_settings."""
+
+    def __init__(self, delay: float, gain_db: float = 0.0, phase: float = 0.0) -> None:
+        ...
+
+    @property
+    def delay(self) -> float:
+        """Seconds."""
+
+    @property
+    def gain_db(self) -> float:
+        """Against the other paths."""
+
+    @property
+    def phase(self) -> float:
+        """Degrees."""
+
+
+def size_bounds(length: int, distance: int, metric: str = 'hamming') -> tuple[int, int]:
+    """A lower and an upper bound on the words in the largest permutation code, in the
+    metric 'hamming' or 'ulam'."""
+
+
+class soft_decoder(gr.block, gr.basic_block):
+    """Block: columns of energies or log-likelihood ratios to bits; see `decoder`. With
+    `likelihoods` the output is a float for each bit, as gr-fec takes it. With `phases`
+    the input is complex cells."""
+
+    def __init__(
+        self, code: code, likelihoods: bool = False, phases: bool = False,
+        tags: str = 'all', length_tag: str = 'packet_len'
+    ) -> None:
+        ...
+
+    def counts(self) -> dict:
+        """This run's `blocks`, `failed` blocks, `corrected` symbols and `invalid` input
+        values, as a dict."""
+
+
+def swap_map(q: int, n: int) -> digit_map:
+    """The map of n digits of radix q = 2**m to m*n + 1 symbols, by swaps."""
+
+
+class symbol_channel(gr.block, gr.basic_block):
+    """Block: `impair_symbols` on a stream of int16 symbols."""
+
+    def __init__(
+        self, alphabet_size: int, *, deletion: float = 0.0, insertion: float = 0.0,
+        substitution: float = 0.0, downward: float = 0.0, erasure: float = 0.0,
+        move: float = 0.0, burst: float = 0.0, move_span: int = 8, burst_length: int = 8,
+        seed: int = 0
+    ) -> None:
+        ...
+
+
+def to_charges(words: Any) -> NDArray[numpy.float32]:
+    """The charges that store a permutation of n cells, or each row of an array: n in cell
+    word[0], down to 1."""
+
+
+class tone_fade:
+    """A band in which the signal is attenuated, for channel_settings."""
+
+    def __init__(self, frequency: float, depth_db: float, width: float) -> None:
+        ...
+
+    @property
+    def frequency(self) -> float:
+        """Hz, the middle."""
+
+    @property
+    def depth_db(self) -> float:
+        """Attenuation."""
+
+    @property
+    def width(self) -> float:
+        """Hz."""
+
+
+class tone_plan:
+    """Where a transmitter's tones lie."""
+
+    @property
+    def tones(self) -> int:
+        """How many there are."""
+
+    @property
+    def sample_rate(self) -> float:
+        """Samples per second."""
+
+    @property
+    def baud(self) -> float:
+        """Symbols per second."""
+
+    @property
+    def center(self) -> float:
+        """Hz, the middle of the tones."""
+
+    @property
+    def spacing(self) -> float:
+        """Hz between tones."""
+
+    def frequency(self, tone: int) -> float:
+        """Of one tone, in Hz."""
+
+
+class transmitter(gr.sync_block, gr.block, gr.basic_block):
+    """Turns byte PDUs into bursts, tagged with tx_sob, packet_len and tx_eob. A PDU on
+    the port 'pdus' is a packet; one on 'files' is a whole file."""
+
+    def __init__(
+        self, sample_rate: float = 8000.0, baud: float = 100.0, center: float = 0.0,
+        profile: str = 'robust', code: Optional[code] = None, gap: float = 0.0,
+        continuous: bool = False, queue_length: int = 4096
+    ) -> None:
+        """`code` replaces the profile's code. `gap` is the seconds of silence that end
+        each burst. `continuous` sends silence while there is no PDU. PDUs beyond
+        `queue_length` are refused."""
+
+    def max_payload(self) -> int:
+        """The longest packet, in bytes."""
+
+    def queued(self) -> int:
+        """PDUs that are waiting."""
+
+    def sent(self) -> int:
+        """Bursts sent in full."""
+
+    def refused(self) -> int:
+        """PDUs dropped because the queue was full."""
+
+    def malformed(self) -> int:
+        """Messages dropped because they were not byte PDUs, or too long."""
+
+
+def ulam_distance(a: Any, b: Any) -> int:
+    """The fewest moves that turn one permutation into another."""
+
+
+def unrank(rank: Any, length: int) -> NDArray[numpy.int32]:
+    """The permutation of 0..length-1 that has this rank."""
+
+
+class waveform_channel(gr.block, gr.basic_block):
+    """A block that adds noise, interference, fading, offsets and slips to complex
+    samples."""
+
+    def __init__(self, settings: channel_settings) -> None:
+        ...
+
+    def settings(self) -> channel_settings:
+        """A copy of the settings."""
+
+    def set_settings(self, settings: channel_settings) -> None:
+        """Changes the channel while it runs. A new seed counts from the next run."""
+
+    def bad_samples(self) -> int:
+        """Samples so far that were not finite, or absurdly large, and were taken as 0."""

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The table of layers in docs/architecture.md holds."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import pytest
+
+LIB = Path(__file__).resolve().parents[2] / "lib"
+MAY_INCLUDE = {
+    "support": set(),
+    "codes": {"support"},
+    "dsp": {"support"},
+    "channel": {"support", "dsp"},
+    "link": {"support", "codes", "dsp"},
+    "transfer": {"support", "codes"},
+    "sweep": {"support", "codes", "dsp", "channel"},
+}
+RUNTIME = re.compile(r"#include <(pmt/|gnuradio/\w*(block|io_signature)\w*\.h)")
+
+
+def sources(layer):
+    return [path for path in (LIB / layer).rglob("*.*") if not path.stem.endswith("_test")]
+
+
+def test_every_folder_has_a_rule():
+    folders = {path.name for path in LIB.iterdir() if path.is_dir()}
+    assert folders == {*MAY_INCLUDE, "blocks", "testing"}
+
+
+@pytest.mark.parametrize("layer", MAY_INCLUDE)
+def test_includes_point_one_way(layer):
+    for path in sources(layer):
+        text = path.read_text()
+        assert set(re.findall(r'#include "(\w+)/', text)) <= {layer, *MAY_INCLUDE[layer]}, path
+        public = [(LIB.parent / "include" / name).read_text()
+                  for name in re.findall(r"#include <(gnuradio/permcode/.*)>", text)]
+        assert not any(map(RUNTIME.search, [text, *public])), path
+
+
+def test_no_two_headers_define_a_type_of_one_name():
+    """The linker would silently give both the same inline members."""
+    homes = defaultdict(list)
+    for path in [*LIB.rglob("*.h"), *(LIB.parent / "include").rglob("*.h")]:
+        for name in re.findall(r"^(?:class|struct) (?:PERMCODE_API )?(\w+)\b(?!;)",
+                               path.read_text(), re.MULTILINE):
+            homes[name].append(path.name)
+    assert "code" in homes
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
