@@ -56,7 +56,8 @@ class Link(gr.top_block):
         self.transmitter = permcode.transmitter(1600)
         self.receiver = permcode.receiver(1600)
         self.connect(self.transmitter, self.receiver)
-        self.msg_connect(self.receiver, "pdus", pdu.pdu_remove(pmt.intern("slips")), "pdus")
+        listener = pdu.pdu_remove(pmt.intern("slips"))  # keeps nothing
+        self.msg_connect(self.receiver, "pdus", listener, "pdus")
 
     def carry(self, count: int) -> None:
         """Returns once all but the last have arrived, which waits for further samples."""

@@ -18,7 +18,7 @@ install(FILES cmake/gnuradio-permcodeConfig.cmake
 install(FILES README.md LICENSE TYPE DOC OPTIONAL)
 install(DIRECTORY docs TYPE DOC)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/permcode
-        FILES_MATCHING REGEX "\\.(grc|cc|txt)$")
+        FILES_MATCHING REGEX "\\.(grc|py|cc|txt)$")
 
 if(NOT ENABLE_PYTHON)
     return()

@@ -19,8 +19,9 @@ def in_rows(data: bytes, width: int) -> np.ndarray:
 
 
 def aged(words: np.ndarray, args: argparse.Namespace) -> np.ndarray:
-    charges = permcode.flash_channel(permcode.to_charges(words), leakage=args.leakage,
-                                     spread=args.spread, drop_rate=args.drop, seed=args.seed)
+    charges = permcode.flash_channel(
+        permcode.to_charges(words), leakage=args.leakage, spread=args.spread,
+        drop_rate=args.drop, seed=args.seed)
     return permcode.from_charges(charges)
 
 

@@ -29,6 +29,8 @@ class _decisions:
 
     coherent: ClassVar[_decisions]
 
+    __members__: ClassVar[dict[str, _decisions]]
+
 
 class _downconverter:
     """Shifts and resamples a stream of chunks."""
@@ -87,9 +89,7 @@ class _file_splitter:
     ) -> None:
         ...
 
-    @property
-    def size_limit(self) -> int:
-        ...
+    size_limit: ClassVar[int]
 
     @property
     def data_parts(self) -> int:
@@ -232,7 +232,7 @@ class carrier_excisor(gr.block, gr.basic_block):
     def __init__(self, sample_rate: float, baud: float, threshold: float = 7.0) -> None:
         """A carrier stands `threshold` times above the spectrum near it."""
 
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples so far that were not finite, and taken as 0."""
 
 
@@ -361,7 +361,7 @@ class channel_simulator:
         """Returns the rest of the output. The next push starts again from the seed."""
 
     @property
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples so far that were not finite, or absurdly large, and were taken as 0."""
 
 
@@ -465,7 +465,7 @@ class decoder(gr.block, gr.basic_block):
     or 'none'."""
 
     def __init__(
-        self, code: code, tags: str = 'all', length_tag: str = 'packet_len'
+        self, code: code, tags: str = 'all', length_tag_key: str = 'packet_len'
     ) -> None:
         ...
 
@@ -577,10 +577,10 @@ class digit_map:
 
 class encoder(gr.block, gr.basic_block):
     """Block: bits, one in each byte, to int16 symbols. A short last block is filled up
-    with zeros. Tags with the key `length_tag` start a packet, and their length is
+    with zeros. Tags with the key `length_tag_key` start a packet, and their length is
     converted."""
 
-    def __init__(self, code: code, length_tag: str = 'packet_len') -> None:
+    def __init__(self, code: code, length_tag_key: str = 'packet_len') -> None:
         ...
 
     def invalid_bits(self) -> int:
@@ -623,12 +623,12 @@ def find_blocks(
 
 
 def flash_channel(
-    charges: ArrayLike, *, leakage: float = 0.0, spread: float = 0.0, drop: float = 0.0,
-    seed: int = 0
+    charges: ArrayLike, *, leakage: float = 0.0, spread: float = 0.0,
+    drop_rate: float = 0.0, seed: int = 0
 ) -> NDArray[numpy.float32]:
     """Charges after ageing. A cell loses the share `leakage` of its charge on average,
-    with `spread` times that as standard deviation. With probability `drop` it then falls
-    to anywhere down to no charge."""
+    with `spread` times that as standard deviation. With probability `drop_rate` it then
+    falls to anywhere down to no charge."""
 
 
 class frame_kind:
@@ -646,6 +646,8 @@ class frame_kind:
     packet: ClassVar[frame_kind]
 
     file_part: ClassVar[frame_kind]
+
+    __members__: ClassVar[dict[str, frame_kind]]
 
 
 class frame_outcome:
@@ -670,6 +672,8 @@ class frame_outcome:
 
     unknown_version: ClassVar[frame_outcome]
 
+    __members__: ClassVar[dict[str, frame_outcome]]
+
 
 class frame_receiver:
     """Finds and decodes frames at unknown times, levels and frequency offsets. Use it
@@ -688,7 +692,7 @@ class frame_receiver:
         """Ends the stream and returns its last frames. The next push starts a new one."""
 
     @property
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples that were not finite, or absurdly large."""
 
 
@@ -752,10 +756,10 @@ def impair_matrix(
 
 
 def impair_symbols(
-    symbols: Any, alphabet_size: int, *, deletion: float = 0.0, insertion: float = 0.0,
-    substitution: float = 0.0, downward: float = 0.0, erasure: float = 0.0,
-    move: float = 0.0, burst: float = 0.0, move_span: int = 8, burst_length: int = 8,
-    seed: int = 0
+    symbols: Any, alphabet_size: int, *, deletion_rate: float = 0.0,
+    insertion_rate: float = 0.0, substitution_rate: float = 0.0,
+    downward_rate: float = 0.0, erasure_rate: float = 0.0, move_rate: float = 0.0,
+    burst_rate: float = 0.0, move_span: int = 8, burst_length: int = 8, seed: int = 0
 ) -> NDArray[numpy.int16]:
     """The symbols after a seeded channel. Each fault has a probability per symbol.
     `downward` substitutes a smaller symbol. `move` shifts a symbol either way by up to
@@ -768,7 +772,7 @@ class impulse_blanker(gr.block, gr.basic_block):
     def __init__(self, sample_rate: float, baud: float, threshold: float = 2.2) -> None:
         """An impulse has `threshold` times the usual power."""
 
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples so far that were not finite, and taken as 0."""
 
 
@@ -873,7 +877,7 @@ class noise_weigher(gr.block, gr.basic_block):
     def __init__(self, tones: int) -> None:
         """Columns have `tones` energies."""
 
-    def bad_cells(self) -> int:
+    def invalid_cells(self) -> int:
         """Energies so far that were negative or not finite, and taken as 0."""
 
 
@@ -969,7 +973,7 @@ class receiver(gr.block, gr.basic_block):
     def overflows(self) -> int:
         """Jumps in rx_time."""
 
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples that were not finite, or absurdly large, and were taken as 0."""
 
 
@@ -1042,7 +1046,7 @@ class soft_decoder(gr.block, gr.basic_block):
 
     def __init__(
         self, code: code, likelihoods: bool = False, phases: bool = False,
-        tags: str = 'all', length_tag: str = 'packet_len'
+        tags: str = 'all', length_tag_key: str = 'packet_len'
     ) -> None:
         ...
 
@@ -1059,10 +1063,10 @@ class symbol_channel(gr.block, gr.basic_block):
     """Block: `impair_symbols` on a stream of int16 symbols."""
 
     def __init__(
-        self, alphabet_size: int, *, deletion: float = 0.0, insertion: float = 0.0,
-        substitution: float = 0.0, downward: float = 0.0, erasure: float = 0.0,
-        move: float = 0.0, burst: float = 0.0, move_span: int = 8, burst_length: int = 8,
-        seed: int = 0
+        self, alphabet_size: int, *, deletion_rate: float = 0.0,
+        insertion_rate: float = 0.0, substitution_rate: float = 0.0,
+        downward_rate: float = 0.0, erasure_rate: float = 0.0, move_rate: float = 0.0,
+        burst_rate: float = 0.0, move_span: int = 8, burst_length: int = 8, seed: int = 0
     ) -> None:
         ...
 
@@ -1168,5 +1172,5 @@ class waveform_channel(gr.block, gr.basic_block):
     def set_settings(self, settings: channel_settings) -> None:
         """Changes the channel while it runs. A new seed counts from the next run."""
 
-    def bad_samples(self) -> int:
+    def invalid_samples(self) -> int:
         """Samples so far that were not finite, or absurdly large, and were taken as 0."""

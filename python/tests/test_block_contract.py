@@ -83,7 +83,8 @@ ROWS = [
     row("impulse_blanker", samples, RATE, BAUD),
     row("carrier_excisor", samples, RATE, BAUD),
     row("noise_weigher", columns, 4),
-    row("symbol_channel", symbols, 4, deletion_rate=0.01, insertion_rate=0.01, move_rate=0.01),
+    row("symbol_channel", symbols, 4, deletion_rate=0.01, insertion_rate=0.01,
+        move_rate=0.01),
     row("matrix_channel", symbols, CODE, flip_rate=0.05, narrowband_rate=0.1),
     row("waveform_channel", samples, channel(
         esn0_db=10, clock_ppm=900, frequency_offset=7, slip_rate=0.01, doppler=1)),

@@ -17,15 +17,15 @@ def fenced(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize("page", [page for page in PAGES if fenced(page, language)],
-                                   ids=lambda page: page.name)
+    pages = [page for page in PAGES if fenced(page, language)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 @pages_with("python")
 def test_python_examples_run(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(fenced(page, "python")))
-    done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True,
-                          text=True)
+    done = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, text=True,
+                          capture_output=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -43,5 +43,6 @@ def test_sessions_print_what_the_page_says(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"`[^`]*`", "", page.read_text()))
+    prose = re.sub(r"`[^`]*`", "", page.read_text())
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []

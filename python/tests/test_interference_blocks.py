@@ -60,7 +60,8 @@ def test_output_and_tags_survive_any_cutting_and_a_restart(block, items):
     block = block()
     places = [0, 500, len(items) - 1]
     tags = [gr.python_to_tag({"offset": place, "key": pmt.intern("mark"),
-                              "value": pmt.PMT_T, "srcid": pmt.PMT_F}) for place in places]
+                              "value": pmt.PMT_T, "srcid": pmt.PMT_F})
+            for place in places]
     whole, _ = run(block, items)
     cut, moved = run(block, items, cut=13, tags=tags)
     assert np.array_equal(whole, cut)

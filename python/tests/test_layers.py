@@ -21,7 +21,7 @@ RUNTIME = re.compile(r"#include <(pmt/|gnuradio/\w*(block|io_signature)\w*\.h)")
 
 
 def sources(layer):
-    return [path for path in (LIB / layer).rglob("*.*") if not path.stem.endswith("_test")]
+    return [path for path in (LIB / layer).rglob("*.*") if "_test." not in path.name]
 
 
 def test_every_folder_has_a_rule():
@@ -33,7 +33,8 @@ def test_every_folder_has_a_rule():
 def test_includes_point_one_way(layer):
     for path in sources(layer):
         text = path.read_text()
-        assert set(re.findall(r'#include "(\w+)/', text)) <= {layer, *MAY_INCLUDE[layer]}, path
+        included = set(re.findall(r'#include "(\w+)/', text))
+        assert included <= {layer, *MAY_INCLUDE[layer]}, path
         public = [(LIB.parent / "include" / name).read_text()
                   for name in re.findall(r"#include <(gnuradio/permcode/.*)>", text)]
         assert not any(map(RUNTIME.search, [text, *public])), path

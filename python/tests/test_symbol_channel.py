@@ -43,8 +43,9 @@ def test_moves_go_both_ways_within_their_span():
 
 @pytest.mark.parametrize("cut", [None, 1, 13])
 def test_the_block_equals_the_function(cut):
-    faults = dict.fromkeys(["deletion_rate", "insertion_rate", "substitution_rate", "downward_rate",
-                            "erasure_rate", "move_rate", "burst_rate"], 0.02)
+    faults = dict.fromkeys(["deletion_rate", "insertion_rate", "substitution_rate",
+                            "downward_rate", "erasure_rate", "move_rate", "burst_rate"],
+                           0.02)
     sent = SENT[:999]
     sink = run_chain(sent, "ss", permcode.symbol_channel(8, **faults, seed=5), cut=cut)
     assert sink.data() == permcode.impair_symbols(sent, 8, **faults, seed=5).tolist()
@@ -52,7 +53,8 @@ def test_the_block_equals_the_function(cut):
 
 
 def test_a_tag_moves_to_the_next_symbol_that_survives():
-    sink = run_chain(np.arange(1000), "ss", permcode.symbol_channel(1000, deletion_rate=0.3),
+    sink = run_chain(np.arange(1000), "ss",
+                     permcode.symbol_channel(1000, deletion_rate=0.3),
                      tags=[tag(place, "at", place) for place in range(0, 990, 30)], cut=7)
     assert tagged(sink, "at") == {np.searchsorted(sink.data(), place): place
                                   for place in range(0, 990, 30)}

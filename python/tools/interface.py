@@ -8,12 +8,12 @@ import argparse
 import ast
 import inspect
 import re
-import textwrap
+import sys
 from pathlib import Path
 from types import ModuleType
 from typing import Iterator
 
-import yaml
+import yaml  # type: ignore[import]
 from gnuradio import permcode
 from gnuradio.permcode.cli import main
 
@@ -58,8 +58,12 @@ def module_facts(module: ModuleType) -> Iterator[str]:
     for name in module.__all__:
         item = getattr(module, name)
         if inspect.isclass(item) or inspect.isfunction(item):
-            source = textwrap.dedent(inspect.getsource(item))
-            yield from source_facts(prefix, ast.parse(source).body)
+            constants = vars(sys.modules[item.__module__])
+            source = re.sub(r"\bDEFAULT_\w+", lambda name: repr(constants[name[0]]),
+                            inspect.getsource(item))
+            # Users get these classes from functions, and never construct them.
+            yield from (fact for fact in source_facts(prefix, ast.parse(source).body)
+                        if "__init__" not in fact)
         else:
             yield f"{prefix}.{name}"
 
@@ -79,16 +83,23 @@ def public_modules() -> list[ModuleType]:
     return [recordings, sweeps]
 
 
+def flag_facts(prefix: str, parser: argparse.ArgumentParser) -> Iterator[str]:
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, subparser in action.choices.items():
+                yield from flag_facts(f"{prefix} {name}", subparser)
+        elif action.dest != "help":
+            for flag in action.option_strings or [action.dest.upper()]:
+                yield f"{prefix} {flag}" + (
+                    " is required" if action.required else f" = {action.default!r}")
+                yield from (f"{prefix} {flag} {each}" for each in action.choices or [])
+
+
 def command_facts() -> Iterator[str]:
     for command in main.COMMANDS:
-        parser = argparse.ArgumentParser(add_help=False)
+        parser = argparse.ArgumentParser()
         main.load(command).add_arguments(parser)
-        for action in parser._actions:
-            for flag in action.option_strings or [action.dest.upper()]:
-                yield f"command {command} {flag}" + (
-                    " is required" if action.required else f" = {action.default!r}")
-                for choice in action.choices or []:
-                    yield f"command {command} {flag} {choice}"
+        yield from flag_facts(f"command {command}", parser)
 
 
 def companion_facts() -> Iterator[str]:
@@ -108,7 +119,7 @@ def companion_facts() -> Iterator[str]:
 def header_facts(text: str) -> Iterator[str]:
     """Declarations outside private sections and function bodies, each with its scope."""
     scopes: list[tuple[str, bool]] = []  # a name, and whether its content is public
-    text = re.sub(r"/\*.*?\*/|//[^\n]*|^#[^\n]*|PERMCODE_API", "", text, flags=re.S | re.M)
+    text = re.sub(r"(?ms)/\*.*?\*/|//[^\n]*|^#[^\n]*|PERMCODE_API", "", text)
     text = re.sub(r"= \{([^{};]*)\}", r"= (\1)", text)
     for statement, end in re.findall(r"(.*?)([;{}]|(?:public|protected|private):)", text,
                                      re.S):

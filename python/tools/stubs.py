@@ -85,7 +85,9 @@ def member_lines(owner: type, name: str, member: Any) -> Iterator[list[str]]:
         yield [f"    {name}: ClassVar[{owner.__name__}]"]
     elif isinstance(member, property):
         result = signatures(member.fget)[0].rpartition(" -> ")[2]
-        if member.fset:
+        if type(member).__name__ == "pybind11_static_property":
+            yield [f"    {name}: ClassVar[{result}]"]
+        elif member.fset:
             yield [f"    {name}: {result}", *help_text(member, "    ")]
         else:
             yield ["    @property",
@@ -104,6 +106,8 @@ def class_lines(name: str, owner: type) -> list[str]:
                 parts.append(["    name: str"])
             else:
                 parts.extend(member_lines(owner, key, member))
+    if hasattr(owner, "__members__"):
+        parts.append([f"    __members__: ClassVar[dict[str, {name}]]"])
     head = f"class {name}({', '.join(bases)}):".replace("()", "")
     return [head, "\n\n".join("\n".join(part) for part in parts if part) or "    ..."]
 

@@ -10,4 +10,4 @@ STUB = ROOT / "python/permcode/permcode_python.pyi"
 
 if __name__ == "__main__":
     STUB.write_text(stub_of(permcode_python))
-    RELEASED.write_text("".join(fact + "\n" for fact in sorted(facts() | released_facts())))
+    RELEASED.write_text("\n".join(sorted(facts() | released_facts())) + "\n")

@@ -23,6 +23,7 @@ constexpr int file_bytes = 64 << 20; //!< a file sent over the link
 constexpr int codebook_words = 1 << 17;   //!< words in a codebook file
 constexpr int codebook_symbols = 1 << 22; //!< in all the words of a listed code
 constexpr int codebook_bytes = 1 << 26;   //!< size of a codebook file
+
 // The waveform channel
 constexpr int channel_delay = 1 << 24; //!< samples
 constexpr int channel_list = 256;      //!< carriers, noise bands, tone fades or paths

@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
             writer.write(chunk if gain == 1 else chunk * np.float32(gain))
 
     if simulator.invalid_samples:
-        report(f"{simulator.invalid_samples} samples that were not finite or huge became 0")
+        report(f"{simulator.invalid_samples} NaN, infinite or huge samples became 0")
     if writer.clipped:
         report(f"{writer.clipped} values were clipped; lower --gain")
     if not reader.is_real and recordings.stores_real(args.output, format):
