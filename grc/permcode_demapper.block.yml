@@ -27,6 +27,11 @@ parameters:
   dtype: real
   default: '0.25'
   hide: ${ 'part' if rule == 'strongest' and not clear_stuck else 'none' }
+- id: length_tag_key
+  label: Length tag key
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: columns
@@ -51,7 +56,7 @@ asserts:
 
 templates:
   imports: from gnuradio import permcode
-  make: permcode.demapper(${code}, '${rule}', ${threshold}, ${clear_stuck})
+  make: permcode.demapper(${code}, '${rule}', ${threshold}, ${clear_stuck}, ${length_tag_key})
   callbacks:
   - set_threshold(${threshold})
 
@@ -65,6 +70,7 @@ documentation: |-
     Swap map: in slot i of a word, tone i + 1 if it is on, else the strongest lower tone that is on, else an erasure.
   Clear stuck lines: first switch off each row and column of a word that has at least three quarters of its cells on.
   Threshold: a cell above it is on.
+  Length tag key: the value of such a tag is converted from slots to symbols.
 
   columns: one energy per tone and slot. Words are counted from the first column. A column with NaN or +infinity is erased.
   symbols: one per slot, or two for swap-dual; -1 is an erasure.

@@ -45,6 +45,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: length_tag_key
+  label: Length tag key
+  dtype: string
+  default: packet_len
+  hide: part
 
 inputs:
 - label: symbols
@@ -75,7 +80,7 @@ templates:
         ${code}, flip_rate=${flip_rate}, narrowband_rate=${narrowband_rate},
         impulse_rate=${impulse_rate}, fade_rate=${fade_rate},
         narrowband_rows=${narrowband_rows}, impulse_columns=${impulse_columns},
-        faded_rows=${faded_rows}, seed=${seed})
+        faded_rows=${faded_rows}, seed=${seed}, length_tag_key=${length_tag_key})
 
 documentation: |-
   The power-line channel as the papers model it. It stands in for mapper, channel and detector, with cells that are on (1) or off (0).
@@ -89,6 +94,7 @@ documentation: |-
   Impulse columns: places that are on in every word.
   Faded rows: tones that are lost in every word.
   Seed: the same seed gives the same damage.
+  Length tag key: the value of such a tag is converted from symbols to slots.
 
   symbols: from the encoder. Erasures and symbols out of range are silent.
   columns: one per slot, for the demapper or the soft decoder.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/buffered_block.h"
+#include "blocks/streams.h"
 #include "support/bits.h"
 #include "support/require.h"
 
@@ -75,13 +76,7 @@ private:
     //! 0 unless the tag has this key and a positive whole number.
     static std::uint64_t count_in(const gr::tag_t& tag, const pmt::pmt_t& key)
     {
-        if (tag.key != key)
-            return 0;
-        if (pmt::is_uint64(tag.value))
-            return std::min<std::uint64_t>(pmt::to_uint64(tag.value), INT32_MAX);
-        return pmt::is_integer(tag.value)
-                   ? std::clamp<long>(pmt::to_long(tag.value), 0, INT32_MAX)
-                   : 0;
+        return length_in(tag, key).value_or(0);
     }
 
     std::uint64_t block_end(std::uint64_t start)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/streams.h"
 #include "codes/column_reader.h"
 #include "support/require.h"
 
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/demapper.h>
 
@@ -15,13 +14,18 @@ namespace {
 class demapper_impl final : public demapper
 {
 public:
-    demapper_impl(const code& code, demap_rule rule, float threshold, bool clear_stuck)
+    demapper_impl(const code& code,
+                  demap_rule rule,
+                  float threshold,
+                  bool clear_stuck,
+                  const std::string& length_tag_key)
         : gr::block("demapper",
                     io_signature::make(1, 1, column_size(code)),
                     io_signature::makev(1, 2, { sizeof(symbol), column_size(code) })),
           d_reader(code, rule, clear_stuck), d_tones(code.alphabet_size()),
           d_tones_per_slot(code.tones_per_slot()),
-          d_threshold(column_reader::checked_threshold(threshold))
+          d_threshold(column_reader::checked_threshold(threshold)),
+          d_length_key(pmt::intern(length_tag_key))
     {
         set_relative_rate(d_tones_per_slot, 1);
         set_output_multiple(d_reader.group() * d_tones_per_slot);
@@ -46,7 +50,7 @@ public:
                      gr_vector_void_star& outputs) override
     {
         int slots = std::min(available[0], room / d_tones_per_slot);
-        if (slots % d_reader.group() != 0 && !stream_ends_after(slots))
+        if (slots % d_reader.group() != 0 && !stream_ends_after(*this, slots))
             slots -= slots % d_reader.group();
 
         const bool with_matrix = outputs.size() > 1;
@@ -69,24 +73,20 @@ private:
         return code.alphabet_size() * int(sizeof(float));
     }
 
-    bool stream_ends_after(int slots)
-    {
-        const auto input = detail()->input(0);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() && input->items_available() == slots;
-    }
-
     void copy_tags(int slots, bool with_matrix)
     {
         get_tags_in_window(d_tags, 0, 0, slots);
         for (tag_t& tag : d_tags) {
             const std::uint64_t slot = tag.offset - nitems_read(0);
-            tag.offset = nitems_written(0) + slot * d_tones_per_slot;
-            add_item_tag(0, tag);
             if (with_matrix) {
                 tag.offset = nitems_written(1) + slot;
                 add_item_tag(1, tag);
             }
+            tag.offset = nitems_written(0) + slot * d_tones_per_slot +
+                         (tag.key == d_end_key ? d_tones_per_slot - 1 : 0);
+            if (const auto columns = length_in(tag, d_length_key))
+                tag.value = pmt::from_long(*columns * d_tones_per_slot);
+            add_item_tag(0, tag);
         }
     }
 
@@ -95,16 +95,22 @@ private:
     int d_tones_per_slot;
     std::atomic<float> d_threshold;
     std::atomic<std::uint64_t> d_invalid_columns = 0;
+    pmt::pmt_t d_length_key;
+    pmt::pmt_t d_end_key = pmt::intern("tx_eob");
     std::vector<tag_t> d_tags;
 };
 
 } // namespace
 
-demapper::sptr
-demapper::make(const code::sptr& code, demap_rule rule, float threshold, bool clear_stuck)
+demapper::sptr demapper::make(const code::sptr& code,
+                              demap_rule rule,
+                              float threshold,
+                              bool clear_stuck,
+                              const std::string& length_tag_key)
 {
     require(code != nullptr, "the demapper needs a code");
-    return gnuradio::make_block_sptr<demapper_impl>(*code, rule, threshold, clear_stuck);
+    return gnuradio::make_block_sptr<demapper_impl>(*code, rule, threshold, clear_stuck,
+                                                    length_tag_key);
 }
 
 } // namespace gr::permcode

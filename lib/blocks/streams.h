@@ -21,9 +21,11 @@ inline bool stream_ends_after(const gr::block& block, int items)
 //! The count that a length tag holds. Nothing for another tag, or a malformed one.
 inline std::optional<long> length_in(const tag_t& tag, const pmt::pmt_t& length_key)
 {
-    if (tag.key != length_key || !pmt::is_integer(tag.value))
+    if (tag.key != length_key)
         return {};
-    const long length = pmt::to_long(tag.value);
+    const long length = pmt::is_uint64(tag.value)    ? long(pmt::to_uint64(tag.value))
+                        : pmt::is_integer(tag.value) ? pmt::to_long(tag.value)
+                                                     : -1;
     if (length < 0 || length > std::numeric_limits<int>::max())
         return {};
     return length;

@@ -492,7 +492,7 @@ class demapper(gr.block, gr.basic_block):
 
     def __init__(
         self, code: code, rule: str = 'strongest', threshold: float = 0.25,
-        clear_stuck: bool = False
+        clear_stuck: bool = False, length_tag_key: str = 'packet_len'
     ) -> None:
         ...
 
@@ -829,7 +829,7 @@ class matrix_channel(gr.sync_decimator, gr.sync_block, gr.block, gr.basic_block)
         self, code: code, *, flip_rate: float = 0.0, narrowband_rate: float = 0.0,
         impulse_rate: float = 0.0, fade_rate: float = 0.0,
         narrowband_rows: list[int] = [], impulse_columns: list[int] = [],
-        faded_rows: list[int] = [], seed: int = 0
+        faded_rows: list[int] = [], seed: int = 0, length_tag_key: str = 'packet_len'
     ) -> None:
         ...
 

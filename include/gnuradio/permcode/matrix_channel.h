@@ -11,7 +11,7 @@ namespace gr::permcode {
  *
  * Input: code.tones_per_slot() int16 symbols per slot. Output: a vector of
  * code.alphabet_size() floats per slot, as impair_matrix() gives for the whole stream.
- * A tag moves to the column of its slot.
+ * A tag moves to the column of its slot, and a length tag is converted to slots.
  */
 class PERMCODE_API matrix_channel : virtual public gr::sync_decimator
 {
@@ -20,7 +20,8 @@ public:
 
     static sptr make(const code::sptr& code,
                      const matrix_impairments& impairments,
-                     std::uint64_t seed = 0);
+                     std::uint64_t seed = 0,
+                     const std::string& length_tag_key = "packet_len");
 
     //! Symbols so far that were out of range, and were sent as silence.
     virtual std::uint64_t invalid_symbols() const = 0;

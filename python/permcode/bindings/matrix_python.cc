@@ -46,11 +46,12 @@ quarters of its cells on.)");
         "Block: columns of energies to symbols, and optionally to on/off columns.\n\n"
         "The arguments are those of `demap`.")
         .def(py::init([](const code::sptr& code, const std::string& rule, float threshold,
-                         bool clear_stuck) {
-                 return demapper::make(code, rule_named(rule), threshold, clear_stuck);
+                         bool clear_stuck, const std::string& length_tag_key) {
+                 return demapper::make(code, rule_named(rule), threshold, clear_stuck,
+                                       length_tag_key);
              }),
              "code"_a, "rule"_a = "strongest", "threshold"_a = default_threshold,
-             "clear_stuck"_a = false)
+             "clear_stuck"_a = false, "length_tag_key"_a = "packet_len")
         .def("threshold", &demapper::threshold, "The level above which a cell is on.")
         .def("set_threshold", &demapper::set_threshold, "threshold"_a,
              "Changes the level above which a cell is on.")
@@ -110,11 +111,12 @@ in the word, that suffer so in every word.)");
                    gr::basic_block, matrix_channel::sptr>(
             module, "matrix_channel",
             "Block: symbols to columns of 0s and 1s, impaired as by `impair_matrix`.")
-            .def(py::init([](const code::sptr& code, Fields... fields,
-                             std::uint64_t seed) {
-                     return matrix_channel::make(code, { std::move(fields)... }, seed);
+            .def(py::init([](const code::sptr& code, Fields... fields, std::uint64_t seed,
+                             const std::string& length_tag_key) {
+                     return matrix_channel::make(code, { std::move(fields)... }, seed,
+                                                 length_tag_key);
                  }),
-                 "code"_a, arguments...)
+                 "code"_a, arguments..., "length_tag_key"_a = "packet_len")
             .def("invalid_symbols", &matrix_channel::invalid_symbols,
                  "Symbols so far that were out of range, and were sent as silence.");
     });
