@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "codes/levelling.h"
 #include "codes/soft_cells.h"
 #include "support/require.h"
 
@@ -11,8 +12,7 @@
 namespace gr::permcode {
 namespace {
 
-// Sums of cells, and their squares, have to stay finite.
-constexpr float largest_cell = 1e30F;
+// The squares of sums of cells have to stay finite.
 constexpr float largest_amplitude = 1e15F;
 
 //! `items` itself if all are `good`, else a copy in `storage` with each one mended.
@@ -113,8 +113,10 @@ decode_status code::decode_soft(soft_matrix matrix, span<bit> bits) const
     require_matrix(*this, matrix);
     if (matrix.slots != length())
         return cleared_on_failure({}, bits);
-    std::vector<float> storage;
-    return cleared_on_failure(decode_matrix(made_finite(matrix, storage), bits), bits);
+    const auto decode = [&](span<const float> cells) {
+        return decode_matrix({ cells.data(), matrix.tones, matrix.slots }, bits);
+    };
+    return cleared_on_failure(decode_at_any_level(*this, matrix.flat(), decode), bits);
 }
 
 decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
@@ -130,6 +132,9 @@ decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
             return std::abs(cell.real()) + std::abs(cell.imag()) <= largest_amplitude;
         },
         [](sample) { return sample(); });
+    if (std::none_of(finite.begin(), finite.end(),
+                     [](sample cell) { return strength(cell) > 0; }))
+        return cleared_on_failure({}, bits);
     matrix.cells = finite.data();
     return cleared_on_failure(decode_cells(matrix, bits), bits);
 }

@@ -69,8 +69,12 @@ TEST_P(Contract, CleanSymbolsDecode)
 TEST_P(Contract, CleanMatricesDecodeAtAnyScaleAndOffset)
 {
     for (const auto& bits : messages(3)) {
-        for (const auto& [scale, offset] :
-             { std::pair{ 1.F, 0.F }, { 1e-6F, 0.F }, { 300.F, -1000.F } }) {
+        for (const auto& [scale, offset] : { std::pair{ 1.F, 0.F },
+                                             { 1e-6F, 0.F },
+                                             { 300.F, -1000.F },
+                                             { 1e-36F, 0.F },
+                                             { 1e36F, 0.F },
+                                             { 1.F, 2e6F } }) {
             test_matrix matrix(*tested, tested->encode(bits));
             for (float& cell : matrix.cells)
                 cell = (cell + 0.2F * float(random.uniform())) * scale + offset;
@@ -80,6 +84,35 @@ TEST_P(Contract, CleanMatricesDecodeAtAnyScaleAndOffset)
             EXPECT_GT(result.reliability, 0);
         }
     }
+}
+
+TEST_P(Contract, AHugeCarrierSwampsNothing)
+{
+    if (tested->length() == 1)
+        GTEST_SKIP() << "a lone slot has no row to spare";
+    const auto bits = random_message(*tested, random);
+    const auto with_carrier = [&](float level) {
+        test_matrix matrix(*tested, tested->encode(bits));
+        for (int slot = 0; slot < matrix.slots; ++slot)
+            matrix.cells[slot * matrix.tones + 1] = level;
+        return tested->decode_soft(matrix.view());
+    };
+    for (const float level : { 1e12F, INFINITY, -INFINITY })
+        EXPECT_EQ(with_carrier(level).bits, bits) << level;
+}
+
+TEST_P(Contract, ABlankMatrixIsAFailure)
+{
+    const int tones = tested->alphabet_size();
+    const std::size_t size = std::size_t(tones) * tested->length();
+    for (const float level : { 0.F, 1.F, NAN }) {
+        const std::vector<float> cells(size, level);
+        const soft_matrix blank{ cells.data(), tones, tested->length() };
+        EXPECT_FALSE(tested->decode_soft(blank).ok) << level;
+    }
+    const std::vector<sample> cells(size);
+    const complex_matrix silence{ cells.data(), tones, tested->length() };
+    EXPECT_FALSE(tested->decode_soft(silence).ok);
 }
 
 TEST_P(Contract, CleanComplexCellsDecodeAtAnyPhase)

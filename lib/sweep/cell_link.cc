@@ -63,6 +63,11 @@ void cell_link::decode_soft(span<const float> cells)
     }
 }
 
+void cell_link::decode_on_off(span<const float> cells)
+{
+    decode_each(soft_matrix{ cells.data(), tested().alphabet_size(), slots() });
+}
+
 void cell_link::decode_coherent(span<const sample> cells)
 {
     decode_each(complex_matrix{ cells.data(), tested().alphabet_size(), slots() });

@@ -26,6 +26,8 @@ protected:
 
     void decode_hard(span<const float> cells);
     void decode_soft(span<const float> cells);
+    //! Block by block: cells that are only on or off can favour no word, and must fail.
+    void decode_on_off(span<const float> cells);
     void decode_coherent(span<const sample> cells);
 
 private:

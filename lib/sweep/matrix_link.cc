@@ -29,7 +29,7 @@ private:
         if (d_is_hard)
             decode_hard(d_cells);
         else
-            decode_soft(d_cells);
+            decode_on_off(d_cells);
     }
 
     matrix_impairments d_impairments;

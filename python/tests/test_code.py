@@ -31,6 +31,21 @@ def test_batches_of_matrices(matrices):
     assert np.array_equal(CODE.decode_soft(matrices[77]).bits, BITS[77])
 
 
+@pytest.mark.parametrize("scale, offset", [(1e-200, 0), (1e200, 0), (1, 1e9), (1, -1e9)])
+def test_doubles_give_the_best_word_at_any_scale_and_offset(scale, offset):
+    noisy = MATRICES + np.random.default_rng(1).normal(size=MATRICES.shape)
+    best = np.einsum("mts,wts->mw", noisy, MATRICES).argmax(axis=1)
+    result = CODE.decode_soft(noisy * scale + offset)
+    assert result.ok.all() and np.array_equal(result.bits, BITS[best])
+
+
+def test_impossible_cells_leave_the_reliability_calibrated():
+    matrix = np.where(MATRICES[3] + MATRICES[200], MATRICES[3] * 0.5, -np.inf)
+    result = CODE.decode_soft(matrix)
+    assert np.array_equal(result.bits, BITS[3])
+    assert result.reliability == 0.5 * (WORDS[3] != WORDS[200]).sum()
+
+
 def test_empty_batch():
     assert CODE.encode(BITS[:0]).shape == (0, 8)
     assert CODE.decode(WORDS[:0]).bits.shape == (0, 8)

@@ -102,6 +102,11 @@ def test_channels_with_a_known_outcome(spec, channel, expected):
     assert_near(row, expected)
 
 
+def test_a_matrix_that_is_all_on_is_a_reported_failure():
+    row, = sweeps.run("affine:M=4", "impulse", probability=[1], errors=500)
+    assert row.failures == row.blocks == 500
+
+
 def test_resynchronisation_costs_blocks_and_its_methods_differ():
     known, transition, paper = sweeps.run(
         "comma-free:l1=3,l2=3",

@@ -3,6 +3,7 @@
 
 #include "codes/example_specs.h"
 #include "codes/families/table.h"
+#include "codes/levelling.h"
 
 #include <gnuradio/permcode/code.h>
 
@@ -129,11 +130,34 @@ python_result decode_cells(const code& self, const py::array& matrix)
     });
 }
 
+//! Doubles can have a scale or an offset that does not survive rounding to floats.
+python_result decode_doubles(const code& self, const py::array& matrix)
+{
+    const matrix_batch<double> input(self, matrix);
+    std::vector<float> rounded;
+    return decode_each(self, input, [&](py::ssize_t block, span<bit> bits) {
+        const matrix_view<double> exact = input[block];
+        const auto decode = [&](auto cells) {
+            rounded.assign(cells.begin(), cells.end());
+            return self.decode_soft(
+                soft_matrix{ rounded.data(), exact.tones, exact.slots }, bits);
+        };
+        const decode_status status = exact.slots == self.length()
+                                         ? decode_at_any_level(self, exact.flat(), decode)
+                                         : decode_status();
+        if (!status.ok)
+            std::fill(bits.begin(), bits.end(), 0);
+        return status;
+    });
+}
+
 python_result decode_soft(const code& self, const py::object& items)
 {
     const py::array matrix = numbers_of(items, "a matrix");
-    return matrix.dtype().kind() == 'c' ? decode_cells<sample>(self, matrix)
-                                        : decode_cells<float>(self, matrix);
+    if (matrix.dtype().kind() == 'c')
+        return decode_cells<sample>(self, matrix);
+    return py::isinstance<py::array_t<float>>(matrix) ? decode_cells<float>(self, matrix)
+                                                      : decode_doubles(self, matrix);
 }
 
 array<float> bit_likelihoods(const code& self, const py::object& items)
