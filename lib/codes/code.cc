@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::permcode {
 namespace {
@@ -49,6 +50,32 @@ decode_status cleared_on_failure(decode_status status, span<bit> bits)
         return status;
     std::fill(bits.begin(), bits.end(), 0);
     return {};
+}
+
+//! Whether the strongest cells hold far more energy than `symbols` explain with one
+//! phase for each word, and than noise could add.
+bool phases_wander(complex_matrix matrix, span<const symbol> symbols, int word_length)
+{
+    double total = 0;
+    double strongest = 0;
+    double explained = 0;
+    std::complex<double> sum;
+    for (int slot = 0; slot < matrix.slots; ++slot) {
+        float top = 0;
+        for (int tone = 0; tone < matrix.tones; ++tone) {
+            top = std::max(top, strength(matrix(tone, slot)));
+            total += strength(matrix(tone, slot));
+        }
+        strongest += top;
+        sum += matrix(symbols[slot], slot);
+        if ((slot + 1) % word_length == 0)
+            explained += std::norm(std::exchange(sum, {})) / word_length;
+    }
+    // The strongest of M noise cells holds about ln M times their mean. The margin is
+    // wider where few cells tell that mean, so that steady channels lose almost nothing.
+    const double noise = (total - strongest) / (matrix.tones - 1);
+    const double margin = 1 + 3 / std::sqrt((matrix.tones - 1) * matrix.slots);
+    return strongest - explained > margin * (2 + std::log(matrix.tones)) * noise;
 }
 
 template <typename Decode>
@@ -136,7 +163,11 @@ decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
                      [](sample cell) { return strength(cell) > 0; }))
         return cleared_on_failure({}, bits);
     matrix.cells = finite.data();
-    return cleared_on_failure(decode_cells(matrix, bits), bits);
+    decode_status status = decode_cells(matrix, bits);
+    if (status.ok && status.corrected > 0 && tones_per_slot() == 1 &&
+        phases_wander(matrix, encode(bits), d_properties.word_length))
+        status = code::decode_cells(matrix, bits);
+    return cleared_on_failure(status, bits);
 }
 
 decode_status code::decode_cells(complex_matrix matrix, span<bit> bits) const

@@ -89,7 +89,7 @@ TEST_P(Contract, CleanMatricesDecodeAtAnyScaleAndOffset)
 TEST_P(Contract, AHugeCarrierSwampsNothing)
 {
     if (tested->length() == 1)
-        GTEST_SKIP() << "a lone slot has no row to spare";
+        return; // a lone slot has no row to spare
     const auto bits = random_message(*tested, random);
     const auto with_carrier = [&](float level) {
         test_matrix matrix(*tested, tested->encode(bits));
@@ -122,6 +122,18 @@ TEST_P(Contract, CleanComplexCellsDecodeAtAnyPhase)
         std::vector<sample> cells(matrix.cells.begin(), matrix.cells.end());
         for (sample& cell : cells)
             cell *= std::polar(3.F, 2.F);
+        const complex_matrix view{ cells.data(), matrix.tones, matrix.slots };
+        EXPECT_EQ(tested->decode_soft(view).bits, bits);
+    }
+}
+
+TEST_P(Contract, CleanComplexCellsDecodeWithPhasesThatWander)
+{
+    for (const auto& bits : messages(2)) {
+        const test_matrix matrix(*tested, tested->encode(bits));
+        std::vector<sample> cells(matrix.cells.begin(), matrix.cells.end());
+        for (sample& cell : cells)
+            cell *= std::polar(1.F, 6.28F * float(random.uniform()));
         const complex_matrix view{ cells.data(), matrix.tones, matrix.slots };
         EXPECT_EQ(tested->decode_soft(view).bits, bits);
     }
