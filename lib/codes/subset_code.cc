@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 
 namespace gr::permcode {
@@ -60,9 +61,9 @@ public:
     {
     }
 
-    void add_word(std::vector<option>& options)
+    //! `options` are in order of their loss.
+    void add_word(span<const option> options)
     {
-        std::sort(options.begin(), options.end());
         const int first = std::exchange(d_stage, int(d_survivors.size()));
         for (int from = first; from < d_stage; ++from) {
             const survivor old = d_survivors[from];
@@ -108,6 +109,33 @@ private:
     std::vector<int> d_places; //!< of each sum's newest survivor
     std::vector<survivor> d_survivors;
 };
+
+//! Each word's options under a bound, in order of their loss.
+struct option_lists {
+    std::vector<option> all;
+    std::vector<std::size_t> ends;
+};
+
+/*!
+ * The trellis of the best path and its runner-up, as far as they lie under `bound`. In
+ * noise that bound is loose and the work grows steeply with it, so tighter ones go first.
+ */
+sum_trellis search(const option_lists& options, int subsets, float bound)
+{
+    constexpr std::size_t few_options = 256;
+    constexpr float growth = 1.25F;
+    for (int tighter = options.all.size() > few_options ? 16 : 0;; --tighter) {
+        const float trial = bound / std::pow(growth, float(tighter));
+        sum_trellis trellis(subsets, trial);
+        std::size_t start = 0;
+        for (const std::size_t end : options.ends) {
+            trellis.add_word({ options.all.data() + start, end - start });
+            start = end;
+        }
+        if (tighter == 0 || (trellis.end() && trellis.end()->second_loss < trial))
+            return trellis;
+    }
+}
 
 } // namespace
 
@@ -234,17 +262,19 @@ float subset_code::decode(matrix_view<Cell> block, span<int> numbers) const
     }
     numbers[repaired * d_stride] = repair.number;
 
-    sum_trellis trellis(subsets(), bound);
-    std::vector<option> options;
+    option_lists options;
+    options.ends.reserve(d_words);
     for (int place = 0; place < d_words; ++place) {
         const auto scores = scores_at(place);
-        options.clear();
+        const auto start = std::ptrdiff_t(options.all.size());
         for (int number = 0, step = step_at(place); number < d_book.size();
              number += step)
             if (top[place] - scores[number] < bound)
-                options.push_back({ top[place] - scores[number], number });
-        trellis.add_word(options);
+                options.all.push_back({ top[place] - scores[number], number });
+        std::sort(options.all.begin() + start, options.all.end());
+        options.ends.push_back(options.all.size());
     }
+    const sum_trellis trellis = search(options, subsets(), bound);
     const survivor* path = trellis.end();
     if (!path)
         return 0;

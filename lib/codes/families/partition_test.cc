@@ -243,11 +243,12 @@ TEST(PartitionSync, ThePapersMethodCorrectsEveryDeletion)
 TEST(Partition, SoftDecodingIsMaximumLikelihood)
 {
     random_source random(2);
-    for (const char* spec : { "partition:M=4,K=2", "partition:M=5,K=1,rate=improved",
-                              "partition-sync:M=4,K=1,rate=improved" }) {
+    for (const char* spec :
+         { "partition:M=4,K=2", "partition:M=5,K=1,rate=improved", "partition:M=7,K=1",
+           "partition-sync:M=4,K=1,rate=improved" }) {
         const auto code = make_code(spec);
         std::vector<word> blocks;
-        for (const auto& bits : messages(*code, 2048))
+        for (const auto& bits : messages(*code, 4096))
             blocks.push_back(code->encode(bits));
         for (int trial = 0; trial < 100; ++trial) {
             test_matrix matrix(*code, blocks[random.below(int(blocks.size()))]);
