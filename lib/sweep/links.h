@@ -25,8 +25,8 @@ enum class decisions {
     coherent, //!< the cells with their phases
 };
 
-//! Without `resync` the decoder is told the boundaries. With it, each chunk is a stream,
-//! and `mend_slips` lets decode_slipped() help the decoder, as the decoder block does.
+//! Without `resync` the decoder is told the boundaries. With it, each chunk is a stream.
+//! `mend_slips` lets decode_slipped() help the decoder, as the decoder block does.
 PERMCODE_API link_ptr make_symbol_link(const code::sptr& code,
                                        const symbol_impairments& faults,
                                        std::optional<resync_method> resync,

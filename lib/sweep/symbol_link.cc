@@ -46,7 +46,7 @@ private:
         for (int block = 0; block < chunk_blocks(); ++block) {
             const auto symbols =
                 received(d_starts[block], d_starts[block + 1] - d_starts[block]);
-            deliver(block, tested().decode(symbols, decoded_bits(block)));
+            deliver(block, decode(symbols, decoded_bits(block)));
         }
     }
 
@@ -59,9 +59,7 @@ private:
         for (const found_block& found :
              resynchroniser(shared_code(), *d_resync).cut(d_received)) {
             const auto symbols = received(found.start, found.length);
-            const decode_status status = d_mend_slips
-                                             ? decode_slipped(tested(), symbols, bits)
-                                             : tested().decode(symbols, bits);
+            const decode_status status = decode(symbols, bits);
             const auto after = std::upper_bound(d_starts.begin(), d_starts.end() - 1,
                                                 found.start + found.length / 2);
             const int block = int(after - d_starts.begin()) - 1;
@@ -72,6 +70,12 @@ private:
             std::copy(bits.begin(), bits.end(), decoded_bits(block).begin());
             deliver(block, status);
         }
+    }
+
+    decode_status decode(span<const symbol> symbols, span<bit> bits) const
+    {
+        return d_mend_slips ? decode_slipped(tested(), symbols, bits)
+                            : tested().decode(symbols, bits);
     }
 
     span<const symbol> received(std::int64_t start, std::int64_t length) const

@@ -89,7 +89,8 @@ def test_decoders_rank_alike_on_energies_and_waveforms():
     ("cyclic:M=4", "erasure", 0.2 ** 4),
     ("levenshtein:M=6", "deletion", stats.binom.sf(1, 6, 0.2)),
     ("comma-free:l1=3,l2=3", "deletion", 1 - stats.binom.cdf(1, 3, 0.2) ** 2),
-    ("uncoded:M=4", "insertion", 0.2),
+    ("uncoded:M=4", "insertion", 0.2 * 0.75),  # a repeated symbol is harmless
+    ("cyclic:M=4", "deletion", stats.binom.sf(1, 4, 0.2) + 2 * 0.2 * 0.8 ** 3),
     ("uncoded:M=4", "downward", 0.15),
     ("uncoded:M=4", "substitution:erasure=0.5", 0.6),
     ("uncoded:M=4", "burst:burst_length=2", 0.36 * 0.75),
