@@ -5,6 +5,7 @@ Arguments: the file, its parameters as JSON, and expressions over `graph`.
 """
 
 import json
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -23,3 +24,6 @@ try:
 finally:
     graph.stop()
     graph.wait()
+# Companion's probe threads never end, and can meet deleted widgets as Python shuts down.
+sys.stdout.flush()
+os._exit(0)
