@@ -14,6 +14,18 @@ namespace {
 constexpr int slots = sync_scores::slots;
 constexpr int timings = sync_scores::timings;
 constexpr int frequencies = sync_scores::frequencies;
+
+// Noise seldom spreads a hop's scores this far from one timing to another.
+constexpr float spread_of_a_signal = 0.3F;
+
+bool shows_timing(const sync_scores& scores)
+{
+    return std::any_of(
+        scores.contrast.begin(), scores.contrast.end(), [](const auto& row) {
+            const auto [low, high] = std::minmax_element(row.begin(), row.end());
+            return *high - *low > spread_of_a_signal;
+        });
+}
 } // namespace
 
 sync_search::sync_search(const tone_plan& plan)
@@ -82,11 +94,14 @@ sync_scores sync_search::score(span<const sample> samples, double start, int mid
     sync_scores::grid<slot_peaks> peaks;
     slot_peaks levels{};
     slot_peaks tops{};
+    float steadiest = 0;
     for (int frequency = 0; frequency < frequencies; ++frequency) {
         const int steps = middle + frequency - sync_scores::reach;
         shift(samples.first(samples_per_hop()),
               steps * d_bank.plan().baud / sync_scores::per_baud);
         find_peaks(start, peaks[frequency]);
+        steadiest =
+            std::max(steadiest, *std::max_element(d_floors.begin(), d_floors.end()));
         for (const slot_peaks& of_timing : peaks[frequency])
             for (int slot = 0; slot < slots; ++slot) {
                 levels[slot] += of_timing[slot] / (frequencies * timings);
@@ -109,6 +124,10 @@ sync_scores sync_search::score(span<const sample> samples, double start, int mid
                 scores.contrast[frequency][timing] +=
                     (peaks[frequency][timing][slot] - levels[slot]) / scale;
     }
+    // A signal that idles on one tone was taken for a carrier. What is left is noise,
+    // which scores best half a tone away, so the path is left to hold its course.
+    if (steadiest > scores.level / 2 && !shows_timing(scores))
+        scores.contrast = {};
     return scores;
 }
 

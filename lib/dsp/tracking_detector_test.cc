@@ -14,6 +14,7 @@ struct burst {
     double offset = 0; //!< bauds
     double drift = 0;  //!< bauds, from its first slot to its last
     double amplitude = 1;
+    int idle = 0; //!< slots in its middle that stay on one tone
 };
 
 //! A stream of bursts, and the errors that tracking adds to those of perfect timing.
@@ -38,7 +39,8 @@ public:
         tone_plan sent = d_plan;
         sent.baud /= 1 + next.ppm * 1e-6;
         sent.spacing = std::max(d_plan.tone_spacing(), sent.baud);
-        const auto symbols = random_symbols(next.slots, sent.tones, d_random);
+        auto symbols = random_symbols(next.slots, sent.tones, d_random);
+        std::fill_n(symbols.begin() + (next.slots - next.idle) / 2, next.idle, 1);
         auto signal = modulator(sent).modulate(symbols);
         for (sample& value : signal)
             value = value * float(next.amplitude) + d_noise * d_random.complex_gaussian();
@@ -160,6 +162,13 @@ TEST(Tracking, TakesUpEachBurstFromItsFirstSlot)
         bursts[i] = { 60, 20 + 100 * random.uniform(), 0, 0.5 * random.uniform() - 0.25,
                       0,  i % 2 ? 1.0 : 30.0 };
     EXPECT_LT(added_errors(eight, 13, bursts), 0.003);
+}
+
+TEST(Tracking, HoldsItsCourseWhileTheSignalIdlesOnOneTone)
+{
+    const std::vector<burst> bursts(5, { 400, 30.4, 0, 0.2, 0, 1, 200 });
+    for (const double esn0_db : { 13, 30 })
+        EXPECT_LT(added_errors(eight, esn0_db, bursts), 0.003) << esn0_db;
 }
 
 TEST(Tracking, DoesNotWanderOffInLongNoise)
