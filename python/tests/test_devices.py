@@ -48,6 +48,16 @@ def test_a_single_packet_leaves_whole(cli, usrp, tmp_path):
     np.testing.assert_allclose(abs(samples), 0.5, atol=1e-3)
 
 
+def test_freq_places_the_tones_of_the_powerline_profile_too(cli, usrp, tmp_path):
+    cli("send", "-", "--device", usrp(), "--freq", "100M", "--profile", "powerline",
+        "--sample-rate", "250k")
+    samples = np.fromfile(tmp_path / "air/0.cf32", np.complex64)
+    # The air holds frequencies modulo the sample rate, which divides this one.
+    rate = float((tmp_path / "air/log").read_text().split()[1])
+    turn = np.angle(samples[1:] * samples[:-1].conj()).mean()
+    assert turn / (2 * np.pi) * rate == pytest.approx(0, abs=100)
+
+
 def test_link_test_loops_through_one_radio(cli, usrp):
     done = cli("link-test", "loop", "--device", usrp(frequency_error=-700), *ON_AIR,
                "--count", 3, "--csv", "-")

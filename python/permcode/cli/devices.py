@@ -2,7 +2,7 @@
 """Opens and tunes a USRP or a sound card."""
 
 import argparse
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .device_address import checked_address
@@ -55,7 +55,8 @@ def _open_usrp(args: argparse.Namespace, transmit: bool) -> Device:
     address = checked_address(args.device)
     if args.freq is None:
         raise ValueError("--device needs --freq, such as --freq 433.92M")
-    signal = signal_of(args, is_real=False)
+    # --freq places the tones, so a profile's own centre must not move them again.
+    signal = replace(signal_of(args, is_real=False), center=args.center or 0.0)
     usrp = _connect(address, transmit)
     try:
         usrp.set_samp_rate(args.sample_rate or max(RADIO_RATE, 8 * signal.least_rate))
