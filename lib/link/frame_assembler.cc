@@ -40,14 +40,23 @@ void frame_assembler::advance(bool stream_ended, std::vector<received_frame>& fr
         d_candidates.pop_front();
     }
     while (!d_waiting.empty() && d_waiting.front().due <= now) {
-        received_frame frame = close(d_waiting.front());
-        if (frame.outcome == frame_outcome::delivered ||
-            d_waiting.front().head.is_certain())
-            frames.push_back(std::move(frame));
+        const waiting_frame& waiting = d_waiting.front();
+        if (waiting.format) {
+            received_frame frame = close(waiting);
+            const bool delivered = frame.outcome == frame_outcome::delivered;
+            if (delivered)
+                d_last_delivered = area_of(waiting.head, *waiting.format);
+            if (delivered || waiting.head.is_certain())
+                frames.push_back(std::move(frame));
+        } else if (!lies_in(waiting.head, d_last_delivered)) {
+            frames.push_back(describe(waiting, head_slots));
+        }
         d_waiting.erase(d_waiting.begin());
     }
-    if (stream_ended)
+    if (stream_ended) {
         d_recent_heads.clear();
+        d_last_delivered = {};
+    }
 }
 
 double frame_assembler::oldest_needed() const
@@ -89,46 +98,65 @@ const body_format* frame_assembler::format_for(const frame_header& header) const
     return nullptr;
 }
 
+frame_assembler::area frame_assembler::area_of(const decoded_head& head,
+                                               const body_format& format) const
+{
+    const placement& start = head.start();
+    return { start.position,
+             start.position + samples(head_slots + format.slots(head.header().length)),
+             start.frequency, double(format.grid_tones()) };
+}
+
+bool frame_assembler::lies_in(const decoded_head& head, const area& frame) const
+{
+    const double middle = head.start().position + samples(head_slots) / 2;
+    return frame.first <= middle && middle < frame.last &&
+           std::abs(head.start().frequency - frame.frequency) < frame.tones;
+}
+
+//! Now and then a stretch of a body looks like a head. So one that cannot be followed up
+//! waits for the frame around it, and is forgotten if that is delivered.
+double frame_assembler::due_of(const decoded_head& head, const body_format* format) const
+{
+    if (format) {
+        const area own = area_of(head, *format);
+        return own.last + (own.last - own.first) * longest_stretch +
+               samples(margin_slots);
+    }
+    for (const waiting_frame& other : d_waiting)
+        if (other.format && lies_in(head, area_of(other.head, *other.format)))
+            return other.due;
+    return head.start().position + samples(head_slots + margin_slots);
+}
+
 void frame_assembler::open(decoded_head head, std::vector<received_frame>& frames)
 {
-    const frame_header header = head.header();
-    const body_format* format = format_for(header);
+    const body_format* format = format_for(head.header());
     if ((!format && !head.is_certain()) || !is_new(head))
         return;
-    if (!format) {
-        const bool known = header.version == frame_version &&
-                           header.profile < int(link_profiles().size());
-        frames.push_back(describe(
-            head, known ? frame_outcome::needs_code : frame_outcome::unknown_version,
-            head_slots));
-        return;
-    }
-
-    const double slots = head_slots + format->slots(header.length);
-    const double due =
-        head.start().position + samples(slots * (1 + longest_stretch) + margin_slots);
+    const double due = due_of(head, format);
     const auto later =
         std::find_if(d_waiting.begin(), d_waiting.end(),
                      [&](const waiting_frame& other) { return other.due > due; });
     d_waiting.insert(later, { std::move(head), format, due });
     if (d_waiting.size() > most_waiting_frames) {
-        frames.push_back(
-            describe(d_waiting.back().head, frame_outcome::damaged, head_slots));
+        frames.push_back(describe(d_waiting.back(), head_slots));
         d_waiting.pop_back();
     }
 }
 
 //! All that the head alone tells of a frame.
-received_frame frame_assembler::describe(const decoded_head& head,
-                                         frame_outcome outcome,
-                                         int slots) const
+received_frame frame_assembler::describe(const waiting_frame& waiting, int slots) const
 {
+    const decoded_head& head = waiting.head;
     const frame_header& header = head.header();
     const double samples_per_symbol = d_settings.sample_rate / d_settings.baud;
     received_frame frame;
-    frame.outcome = outcome;
+    frame.outcome = frame_outcome::unknown_version;
     frame.version = header.version;
-    if (outcome != frame_outcome::unknown_version) {
+    if (header.version == frame_version && header.profile < int(link_profiles().size())) {
+        frame.outcome =
+            waiting.format ? frame_outcome::damaged : frame_outcome::needs_code;
         frame.kind = header.kind;
         frame.profile = link_profiles()[header.profile].name;
     }
@@ -146,8 +174,7 @@ received_frame frame_assembler::close(const waiting_frame& waiting)
 {
     const body_format& format = *waiting.format;
     const frame_header& header = waiting.head.header();
-    received_frame frame = describe(waiting.head, frame_outcome::damaged,
-                                    head_slots + format.slots(header.length));
+    received_frame frame = describe(waiting, head_slots + format.slots(header.length));
     auto body = decode_body(d_signal, format, waiting.head);
     if (!body && format.code_id() != 0)
         body = decode_body(d_unexcised, format, waiting.head);

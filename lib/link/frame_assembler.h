@@ -27,16 +27,22 @@ public:
 private:
     struct waiting_frame {
         decoded_head head;
-        const body_format* format;
+        const body_format* format; //!< null if the header names none that is known
         double due;
+    };
+    //! What a frame takes up, in positions and in bauds.
+    struct area {
+        double first = 0, last = 0, frequency = 0, tones = 0;
     };
 
     void open(decoded_head head, std::vector<received_frame>& frames);
     bool is_new(const decoded_head& head);
     const body_format* format_for(const frame_header& header) const;
+    area area_of(const decoded_head& head, const body_format& format) const;
+    bool lies_in(const decoded_head& head, const area& frame) const;
+    double due_of(const decoded_head& head, const body_format* format) const;
     received_frame close(const waiting_frame& waiting);
-    received_frame
-    describe(const decoded_head& head, frame_outcome outcome, int slots) const;
+    received_frame describe(const waiting_frame& waiting, int slots) const;
     double samples(double symbols) const { return symbols * d_signal.oversampling(); }
 
     link_settings d_settings;
@@ -46,6 +52,7 @@ private:
     std::deque<sync_candidate> d_candidates;
     std::deque<decoded_head> d_recent_heads;
     std::vector<waiting_frame> d_waiting; //!< the soonest due first
+    area d_last_delivered;
 };
 
 } // namespace gr::permcode

@@ -169,6 +169,14 @@ def test_when_nothing_arrives_the_missing_flag_is_named(run, sent, tmp_path, fla
     assert not list(tmp_path.glob("out*"))
 
 
+@pytest.mark.parametrize("seed", [450, 726])
+def test_a_stretch_of_a_frame_that_looks_like_a_head_is_not_reported(run, seed):
+    write("a.cf32", burst(random_bytes(180, seed), sample_rate=1600))
+    out, _ = run("receive", "a.cf32", *RAW, "--packets", "kiss", "--json")
+    assert json.loads(out.splitlines()[-1]) == {
+        "event": "summary", "complete": True, "delivered": 1, "failed": 0}
+
+
 def test_a_mirrored_spectrum_is_noticed_and_undone(run, sent):
     write("b.cf32", samples_of(sent(b"hello", "a.cf32", *RAW)).conj())
     assert "frames with: --mirror" in run("receive", "b.cf32", *RAW, status=1)[1]
