@@ -161,6 +161,7 @@ def test_control_characters_are_escaped_only_on_a_terminal(run, sent):
 @pytest.mark.parametrize("flags, advice", [
     (("--center", 2500), "--center 2500"), (("--baud", 300), "--baud 300"),
     (("--iq",), "--iq"), (("--code", "affine:M=8"), "--code"), (LINES, "--packets lines"),
+    (("--code", "uncoded:M=64"), "--code"),
 ])
 def test_when_nothing_arrives_the_missing_flag_is_named(run, sent, tmp_path, flags,
                                                         advice):
@@ -169,12 +170,25 @@ def test_when_nothing_arrives_the_missing_flag_is_named(run, sent, tmp_path, fla
     assert not list(tmp_path.glob("out*"))
 
 
+def test_audio_in_an_iq_format_is_not_taken_for_a_mirrored_spectrum(run, sent):
+    sent(b"hello", "a.wav")
+    run("channel", "a.wav", "-o", "b.cf32", "--esn0", 10)
+    _, report = run("receive", "b.cf32", "--sample-rate", "8k", status=1)
+    assert report.endswith("\nThere are frames with: --center 1500\n")
+
+
 @pytest.mark.parametrize("seed", [450, 726])
 def test_a_stretch_of_a_frame_that_looks_like_a_head_is_not_reported(run, seed):
     write("a.cf32", burst(random_bytes(180, seed), sample_rate=1600))
     out, _ = run("receive", "a.cf32", *RAW, "--packets", "kiss", "--json")
     assert json.loads(out.splitlines()[-1]) == {
         "event": "summary", "complete": True, "delivered": 1, "failed": 0}
+
+
+def test_wav_files_joined_by_cat_are_all_read(run, sent, tmp_path):
+    parts = [sent(line, "a.wav", *LINES).read_bytes() for line in (b"one", b"two")]
+    (tmp_path / "both.wav").write_bytes(b"".join(parts))
+    assert run("receive", "both.wav", *LINES)[0] == b"one\ntwo\n"
 
 
 def test_a_mirrored_spectrum_is_noticed_and_undone(run, sent):
@@ -216,6 +230,7 @@ def test_a_file_of_a_later_format_is_reported_as_such(run):
     (b"ok\n" + bytes(5000), "send in -o out.wav --packets lines", "line 2 is longer"),
     (b"\n", "send in -o out.wav --packets lines", "no packet"),
     (b"text", "send in -o out.wav --packets kiss", "ends inside KISS frame 1"),
+    (b"\xc0\0ok\xc0text\xc0", "send in -o out.wav --packets kiss", "2 begins with 74"),
     (b"x", "send /dev/zero -o out.wav", "64 MiB"),
     (b"x", "send /dev/zero -o out.wav --packets lines", "line 1 is longer"),
     (b"x", "send /dev/zero -o out.wav --packets kiss", "frame 1 is longer"),
@@ -255,6 +270,16 @@ def test_the_commands_work_through_pipes(cli):
     samples = cli("send", "-", "-o", "-", "--format", "wav",
                   stdin=random_bytes(300)).stdout
     assert cli("receive", "-", stdin=samples).stdout == random_bytes(300)
+
+
+@pytest.mark.parametrize("rest, status, out", [
+    ("a.wav 2>&-", 0, b"hello"), ("a.wav -o out >&-", 0, b""), ("a.wav >&-", 2, b""),
+    ("- <&-", 2, b"")])
+def test_a_closed_standard_stream_matters_only_for_data(sent, rest, status, out):
+    sent(b"hello", "a.wav")
+    done = subprocess.run("permcode receive " + rest, shell=True, capture_output=True)
+    assert (done.returncode, done.stdout) == (status, out)
+    assert (b"Bad file descriptor" in done.stderr) == (status == 2)
 
 
 def test_a_closed_pipe_ends_quietly(tmp_path):

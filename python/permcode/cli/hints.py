@@ -3,7 +3,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Iterator, Optional
+from typing import Any, Iterator, Optional
 
 import numpy as np
 
@@ -109,12 +109,12 @@ def trials(samples: np.ndarray, signal: Signal, band: Optional[Band], is_real: b
                 yield Trial(flags, samples, replace(place, center=side * center))
 
 
-def finds_frames(trial: Trial, sample_rate: float) -> bool:
+def frames_of(trial: Trial, sample_rate: float) -> list[Any]:
     try:
         receiver = trial.signal.receiver(sample_rate)
     except ValueError:  # the guess does not fit the sample rate
-        return False
-    return bool(receiver.push(trial.samples) or receiver.finish())
+        return []
+    return [*receiver.push(trial.samples), *receiver.finish()]
 
 
 def explain(excerpt: Excerpt, signal: Signal, is_real: bool,
@@ -128,7 +128,8 @@ def explain(excerpt: Excerpt, signal: Signal, is_real: bool,
         return
 
     samples = rows[rows.var(axis=1).argmax()]
-    band = strongest_band(samples, rate, signal.baud, is_real)
+    # Audio may have been saved in an I/Q format.
+    band = strongest_band(samples, rate, signal.baud, not samples.imag.any())
     span = f"its first {len(samples) / rate:.1f} s"
     if band is None:
         yield f"Nothing but carriers stands out from the noise in {span}."
@@ -142,11 +143,13 @@ def explain(excerpt: Excerpt, signal: Signal, is_real: bool,
         iq, at_zero = rows[0] + 1j * rows[1], replace(signal, center=0)
         guesses[:0] = [Trial(["--iq"], iq, at_zero),
                        Trial(["--iq", "--mirror"], iq.conj(), at_zero)]
-    found = next((trial for trial in guesses if finds_frames(trial, rate)), None)
-    if found is None:
-        yield ("Try the sender's --baud and --center, a larger --max-offset, or --mirror "
-               "if the spectrum may be mirrored. For raw samples, check --format and "
-               "--sample-rate.")
-    else:
-        cause = "The spectrum is mirrored. " * ("--mirror" in found.flags)
-        yield f"{cause}There are frames with: {' '.join(found.flags)}"
+    for trial in guesses:
+        if frames := frames_of(trial, rate):
+            cause = "The spectrum is mirrored. " * ("--mirror" in trial.flags)
+            yield f"{cause}There are frames with: {' '.join(trial.flags)}"
+            if any(frame.outcome.name == "needs_code" for frame in frames):
+                yield "They need the sender's --code, which may also settle the centre."
+            return
+    yield ("Try the sender's --baud and --center, a larger --max-offset, or --mirror if "
+           "the spectrum may be mirrored. For raw samples, check --format and "
+           "--sample-rate.")

@@ -7,6 +7,7 @@ reports bad usage or input by raising ValueError or OSError.
 
 import argparse
 import importlib
+import io
 import os
 import signal
 import sys
@@ -54,8 +55,17 @@ def describe(error: Exception) -> str:
     return str(error) or type(error).__name__
 
 
+def open_missing_streams() -> None:
+    """A service may start without them. Reports are then dropped, but data must fail."""
+    sys.stdin = sys.stdin or open(os.open(os.devnull, os.O_WRONLY))
+    sys.stdout = sys.stdout or io.TextIOWrapper(
+        open(os.open(os.devnull, os.O_RDONLY), "wb", buffering=0), write_through=True)
+    sys.stderr = sys.stderr or open(os.devnull, "w")
+
+
 def main(argv: Optional[Sequence[str]] = None) -> int:
     arguments = list(sys.argv[1:] if argv is None else argv)
+    open_missing_streams()
     try:
         args = make_parser(arguments[0] if arguments else None).parse_args(arguments)
         status: int = args.run(args)

@@ -85,6 +85,15 @@ def _kiss_frames(blocks: Iterator[bytes], limit: int) -> Iterator[tuple[int, byt
         if is_closed and re.search(b"\xdb(?![\xdc\xdd])", frame):
             raise ValueError(f"KISS frame {number} has DB not followed by DC or DD")
         data = frame.replace(FESC + TFEND, FEND).replace(FESC + TFESC, FESC)
-        # The first byte is a port and a command. Commands other than 0 set up a TNC.
+        # The first byte is a port and a command.
         if data[0] & 0x0F == 0 or not is_closed:
             yield number, data[1:]
+        elif not _sets_up_a_tnc(data):
+            raise ValueError(f"KISS frame {number} begins with {data[0]:02X}, and is "
+                             "neither data nor a TNC's setting; data begins with 00")
+
+
+def _sets_up_a_tnc(frame: bytes) -> bool:
+    """Commands 1 to 5 take one byte, 6 is for the hardware, and FF leaves KISS mode."""
+    command = frame[0] & 0x0F
+    return command <= 5 and len(frame) <= 2 or command == 6 or frame == b"\xff"

@@ -86,6 +86,8 @@ def _is_true_size(file: BinaryIO, size: int) -> bool:
     file.seek(size + size % 2, io.SEEK_CUR)
     name, next_size = CHUNK_HEADER.unpack(file.read(CHUNK_HEADER.size))
     file.seek(start)
+    if name == b"RIFF":  # recordings joined by cat; the next header passes as a click
+        return False
     is_chunk = re.fullmatch(rb"[\w ]{4}", name) is not None and next_size <= after
     return is_chunk or (size > 0 and name[:3] in (b"ID3", b"TAG"))
 
