@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
+
 import numpy as np
 import pytest
 from gnuradio import permcode
@@ -95,3 +97,14 @@ def test_bad_usage_leaves_the_output_alone(cli, tmp_path, flags, message):
     done = cli("channel", "a.wav", "-o", "b.wav", *flags.split(), status=2)
     assert message in done.stderr
     assert (tmp_path / "b.wav").read_text() == "old"
+
+
+@pytest.mark.parametrize("flags, baud", [
+    ("--profile powerline", 2400), ("--center 60k", 100)])
+def test_noise_is_set_at_the_baud_of_the_profile(run, tmp_path, flags, baud):
+    (tmp_path / "in").write_bytes(b"meter reading")
+    run("send", "in", "-o", "a.wav", *flags.split())
+    _, report = run("channel", "a.wav", "-o", "b.wav", "--esn0", 12)
+    assert f"--baud {baud}\n" in report
+    out, _ = run("receive", "b.wav", "--json", *flags.split())
+    assert json.loads(out.splitlines()[0])["esn0_db"] == pytest.approx(12, abs=0.7)

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`permcode channel`: passes a recording through a simulated channel.
 
-The input is read up to three times: for the signal's level, for the output's peak, and to
-write the output. The seed makes the last two passes equal.
+The input is read up to four times: for the signal's baud and its level, for the output's
+peak, and to write the output. The seed makes the last two passes equal.
 """
 
 import argparse
@@ -18,7 +18,8 @@ from gnuradio import permcode
 
 from .. import recordings
 from .._atomic import is_stream
-from . import impairments, options, signal_level
+from . import hints, impairments, options, signal_level
+from .link_options import POWERLINE
 from .main import SUCCESS
 
 HIGHEST_PEAK = 0.98
@@ -33,8 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="equal seeds give equal output (default: 0)")
     options.add_recording_arguments(parser)
     group = parser.add_argument_group("signal")
-    group.add_argument("--baud", type=options.rate, default=options.DEFAULT_BAUD,
-                       help="symbols per second (default: %(default)g)")
+    group.add_argument("--baud", type=options.rate,
+                       help="symbols per second (default: 100, or 2400 for frames of the "
+                       "powerline profile)")
     group.add_argument("--center", type=options.number, metavar="HZ",
                        help="the middle of the tones (default: measured)")
     group.add_argument("--signal-db", type=decibels, metavar="DB",
@@ -55,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         source = Input(args, stack)
         reader = source.reader
+        args.baud = args.baud or default_baud(source, args)
         settings = permcode.channel_settings(
             sample_rate=reader.sample_rate, baud=args.baud, is_real=reader.is_real,
             seed=args.seed, **impairments.settings_fields(args))
@@ -123,6 +126,21 @@ def output_format(args: argparse.Namespace, reader: recordings.Reader) -> Option
     return recordings.format_of(args.output) or args.format or inherited
 
 
+def default_baud(source: Input, args: argparse.Namespace) -> float:
+    """Like `receive`, this knows the powerline profile without being told."""
+    rate = source.reader.sample_rate
+    if (args.signal_db is not None or not impairments.uses_baud(args)
+            or rate < POWERLINE.least_rate):
+        return options.DEFAULT_BAUD
+    excerpt = hints.Excerpt(rate, POWERLINE.baud)
+    for chunk in source.chunks("finding the baud"):
+        excerpt.add(chunk[np.newaxis])
+    rows = excerpt.rows()
+    if rows is not None and hints.frames_of(hints.Trial([], rows[0], POWERLINE), rate):
+        return POWERLINE.baud
+    return options.DEFAULT_BAUD
+
+
 def with_levels(settings: permcode.channel_settings, source: Input,
                 args: argparse.Namespace) -> permcode.channel_settings:
     """Completes the settings with what has to be known about the signal."""
@@ -139,7 +157,8 @@ def with_levels(settings: permcode.channel_settings, source: Input,
         power = power or level.power
         center = level.frequency * settings.sample_rate if needs_center else center
         summary = (f"the signal is at {10 * math.log10(level.power):.1f} dB for "
-                   f"{level.on_samples / settings.sample_rate:.2f} s")
+                   f"{level.on_samples / settings.sample_rate:.2f} s, and is taken "
+                   f"to have --baud {settings.baud:.10g}")
         if args.ebn0 is not None:
             settings = settings.replace(
                 bits_per_symbol=8 * args.payload_bytes * symbol / level.on_samples)

@@ -85,6 +85,10 @@ def uses_levels(args: argparse.Namespace) -> bool:
         args.mains, args.dc, args.noise_recording))
 
 
+def uses_baud(args: argparse.Namespace) -> bool:
+    return uses_levels(args) or any((args.slips, args.gaps, args.tone_fade))
+
+
 def settings_fields(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for `channel_settings`, except those that depend on a recording."""
     chosen = {"esn0_db": args.esn0, "ebn0_db": args.ebn0, "dc_db": args.dc,

@@ -72,6 +72,9 @@ class Signal:
         return frame_receiver(sample_rate, self.baud, self.center, self.code, max_offset)
 
 
+POWERLINE = Signal(POWERLINE_BAUD, POWERLINE_CENTER, "powerline")
+
+
 def signal_of(args: argparse.Namespace, is_real: bool) -> Signal:
     """Fills in the defaults, in the same way at both ends."""
     if args.profile == "powerline":
