@@ -29,6 +29,8 @@ if(SANITIZERS)
     add_compile_options(-O1 -gline-tables-only -fsanitize=${SANITIZERS} -fno-sanitize-recover=all
                         -D_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=${SANITIZERS})
+    # Newer kernels may load a relocatable program where clang 14's ASan keeps its heap.
+    string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
 endif()
 if(ENABLE_TESTING)
     enable_testing()

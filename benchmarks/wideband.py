@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A 1000-baud signal in 10 Msample/s, beside GNU Radio's translating FIR filter alone."""
 
+import os
+import subprocess
+import tempfile
+
 import numpy as np
 from gnuradio import blocks, gr, permcode
 from gnuradio.filter import firdes, freq_xlating_fir_filter_ccf
@@ -46,6 +50,16 @@ class FilterGraph(gr.top_block):
         self.run()
 
 
+def profile_volk(folder: str) -> None:
+    """Picks the fastest dot products and rotators, for both of us. VOLK reads the
+    choice when its first kernel is called."""
+    os.mkdir(f"{folder}/volk")
+    for kernels in ("32fc_x2_dot_prod", "32fc_32f_dot_prod", "rotator"):
+        subprocess.run(["volk_profile", "--update", "-R", kernels, "-v", "2677", "-i",
+                        "20000", "-p", f"{folder}/volk"], check=True, capture_output=True)
+    os.environ["VOLK_CONFIGPATH"] = folder
+
+
 def main() -> None:
     samples = make_signal()
     graph = FilterGraph(samples)
@@ -60,4 +74,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as volk_folder:
+        profile_volk(volk_folder)
+        main()
