@@ -5,7 +5,7 @@ import pmt
 from gnuradio import blocks, gr
 
 
-def tag(offset, key, value):
+def tag(offset, key, value=True):
     fields = offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F
     return gr.tag_utils.python_to_tag(fields)
 

@@ -3,12 +3,9 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, permcode
+from link_helpers import noise
 
 COUNT = 50_001
-
-
-def noise(count, seed=1):
-    return np.random.default_rng(seed).standard_normal(2 * count).view(complex) / 2**0.5
 
 
 def power_db(samples):

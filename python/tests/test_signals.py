@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, permcode
+from stream_helpers import tag
 
 PLAN = dict(tones=4, sample_rate=8000, baud=300, center=1234)  # 26 2/3 samples a slot
 
@@ -17,11 +18,6 @@ def random_symbols(count, tones=4, seed=1):
 def noise(count, power, seed=2):
     values = np.random.default_rng(seed).standard_normal(2 * count, np.float32)
     return values.view(np.complex64) * np.float32(math.sqrt(power / 2))
-
-
-def tag(offset, key, value=True):
-    return gr.python_to_tag(dict(offset=offset, key=pmt.intern(key),
-                                 value=pmt.to_pmt(value)))
 
 
 def described(tags):
