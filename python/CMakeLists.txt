@@ -10,7 +10,7 @@ target_include_directories(permcode_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(permcode_python PRIVATE gnuradio-permcode)
 target_compile_options(permcode_python PRIVATE -O1) # glue only; compiles much faster
 set_target_properties(permcode_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
-set_source_files_properties(permcode/bindings/sweep_python.cc PROPERTIES
+set_source_files_properties(permcode/bindings/module.cc PROPERTIES
                             COMPILE_DEFINITIONS PERMCODE_VERSION="${PROJECT_VERSION}")
 
 file(MAKE_DIRECTORY ${package_dir})

@@ -7,6 +7,9 @@ from gnuradio import gr  # type: ignore[attr-defined]
 from numpy.typing import ArrayLike, NDArray
 
 
+__version__: str
+
+
 def _check_tones(arg0: int, arg1: float, arg2: float, arg3: float, arg4: float) -> None:
     ...
 
@@ -169,9 +172,6 @@ class _tracker:
 
     def push(self, chunk: ArrayLike, last: bool) -> tuple:
         """The cells, first samples and frequency offsets of the slots now known."""
-
-
-_version: str
 
 
 def _waveform_link(

@@ -54,3 +54,9 @@ def test_only_the_public_part_of_a_header_is_pinned():
                 void fill(int level = 3); private: int d_size; }; }"""
     assert list(interface.header_facts(header)) == [
         "c++ class box", "c++ box: int size() const", "c++ box: void fill(int level = 3)"]
+
+
+def test_the_version_is_that_of_the_project(cli):
+    project = (interface.ROOT / "CMakeLists.txt").read_text()
+    assert f"VERSION {permcode_python.__version__} " in project
+    assert cli("--version").stdout.decode().split()[-1] == permcode_python.__version__

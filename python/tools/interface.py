@@ -24,7 +24,7 @@ RELEASED = ROOT / "python/tests/released/interface.txt"
 
 
 def is_public(name: str) -> bool:
-    return not name.startswith("_") or name == "__init__"
+    return not name.startswith("_") or name in ("__init__", "__version__")
 
 
 def argument_facts(name: str, arguments: ast.arguments) -> Iterator[str]:
@@ -96,6 +96,8 @@ def flag_facts(prefix: str, parser: argparse.ArgumentParser) -> Iterator[str]:
 
 
 def command_facts() -> Iterator[str]:
+    yield from (f"command {flag}" for action in main.make_parser(None)._actions
+                for flag in action.option_strings)
     for command in main.COMMANDS:
         parser = argparse.ArgumentParser()
         main.load(command).add_arguments(parser)

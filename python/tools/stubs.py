@@ -119,6 +119,6 @@ def stub_of(module: ModuleType) -> str:
             parts.append(class_lines(name, item))
         elif callable(item):
             parts.extend(function_lines(name, item))
-        elif not name.startswith("__"):
+        elif name == "__version__" or not name.startswith("__"):
             parts.append([f"{name}: {type(item).__name__}"])
     return "\n\n\n".join("\n".join(part) for part in parts) + "\n"

@@ -46,7 +46,7 @@ def page(results: Results, effort: Effort) -> str:
         '<!DOCTYPE html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{TITLE}</title>\n<style>{STYLE}</style>\n<h1>{TITLE}</h1>",
-        f"<p>Made by gr-permcode {core._version} with <code>permcode reproduce --seed "
+        f"<p>Made by gr-permcode {core.__version__} with <code>permcode reproduce --seed "
         f"{effort.seed}{' --quick' * (effort.share < 1)}</code>. Every channel is "
         "simulated, and every verdict is computed from the values beside it. The papers' "
         "plots were not available, so ours are not compared with them.</p>",

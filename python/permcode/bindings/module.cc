@@ -10,6 +10,7 @@ namespace gr::permcode {
 PYBIND11_MODULE(permcode_python, module)
 {
     pybind11::module::import("gnuradio.gr"); // registers the blocks' base classes
+    module.attr("__version__") = PERMCODE_VERSION;
 
 #define BINDER(bind) gr::permcode::bind(module);
 #include "binder_list.inc"

@@ -73,7 +73,6 @@ link_ptr waveform_link(const code::sptr& code,
 
 void bind_sweep(py::module& module)
 {
-    module.attr("_version") = PERMCODE_VERSION;
     py::enum_<decisions>(module, "_decisions")
         .value("hard", decisions::hard)
         .value("soft", decisions::soft)

@@ -15,6 +15,7 @@ from ..recordings import Reader
 from . import options
 from .main import INCOMPLETE, SUCCESS
 
+MOST_TONES = 1024
 MARGIN = 3  # slots read before and after the wanted time
 RUN = 128  # slots decided together
 SPARE_BAUDS = 6  # of bandwidth kept to each side of the tones
@@ -30,9 +31,15 @@ class Slots(NamedTuple):
         return Slots(*(field[..., which] for field in self))
 
 
+def tone_count(text: str) -> int:
+    if not (text.isdecimal() and 2 <= int(text) <= MOST_TONES):
+        raise argparse.ArgumentTypeError(f"{text!r} must be from 2 to {MOST_TONES}")
+    return int(text)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", metavar="RECORDING", help="- is standard input")
-    parser.add_argument("--tones", type=int, required=True, metavar="M",
+    parser.add_argument("--tones", type=tone_count, required=True, metavar="M",
                         help="how many tones the signal has")
     parser.add_argument("--baud", type=options.rate, required=True, metavar="B",
                         help="symbols per second")

@@ -14,6 +14,8 @@ import sys
 from types import ModuleType
 from typing import Optional, Sequence
 
+from .. import __version__
+
 SUCCESS, INCOMPLETE, BAD_USAGE = 0, 1, 2
 
 COMMANDS = {
@@ -37,6 +39,8 @@ def make_parser(chosen: Optional[str]) -> argparse.ArgumentParser:
     """Only the chosen command is imported, which keeps the start quick."""
     parser = argparse.ArgumentParser(
         prog="permcode", description="Permutation codes over noncoherent M-FSK.")
+    parser.add_argument("--version", action="version",
+                        version=f"gr-permcode {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # Abbreviated flags would break whenever a similar flag is added.

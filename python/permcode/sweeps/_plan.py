@@ -52,7 +52,7 @@ def make_points(codes: Sequence[core.code], channels: Sequence[Channel],
             for value in ebn0 or probability:
                 row = Row(code.spec, channel.spec, decoder, value if ebn0 else None,
                           None if ebn0 else value, message_bits=code.message_bits,
-                          codebook_sha256=digest, permcode_version=core._version,
+                          codebook_sha256=digest, permcode_version=core.__version__,
                           **limits)
                 point = Point(row, variant, channel, input)
                 points.setdefault(identity(row), point)

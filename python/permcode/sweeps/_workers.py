@@ -66,8 +66,8 @@ def _unpickled(point: bytes) -> Point:
 
 
 def _simulate_remotely(version: str, point: bytes, stretch: Stretch) -> Outcome:
-    if version != core._version:
-        raise ValueError(f"a worker has gr-permcode {core._version}, not {version}")
+    if version != core.__version__:
+        raise ValueError(f"a worker has gr-permcode {core.__version__}, not {version}")
     return simulate(_unpickled(point), stretch)
 
 
@@ -90,7 +90,7 @@ def _cluster(address: str) -> Iterator[Workers]:
         return sum(client.nthreads().values())
 
     def submit(point: Point, stretch: Stretch) -> "concurrent.futures.Future[Outcome]":
-        return pool.submit(_simulate_remotely, core._version, pickle.dumps(point),
+        return pool.submit(_simulate_remotely, core.__version__, pickle.dumps(point),
                            stretch)
 
     with client:
