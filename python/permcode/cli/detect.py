@@ -31,15 +31,9 @@ class Slots(NamedTuple):
         return Slots(*(field[..., which] for field in self))
 
 
-def tone_count(text: str) -> int:
-    if not (text.isdecimal() and 2 <= int(text) <= MOST_TONES):
-        raise argparse.ArgumentTypeError(f"{text!r} must be from 2 to {MOST_TONES}")
-    return int(text)
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("recording", metavar="RECORDING", help="- is standard input")
-    parser.add_argument("--tones", type=tone_count, required=True, metavar="M",
+    parser.add_argument("--tones", type=int, required=True, metavar="M",
                         help="how many tones the signal has")
     parser.add_argument("--baud", type=options.rate, required=True, metavar="B",
                         help="symbols per second")
@@ -127,6 +121,8 @@ def wanted(run: Slots, args: argparse.Namespace) -> slice:
 
 
 def run(args: argparse.Namespace) -> int:
+    if not 2 <= args.tones <= MOST_TONES:
+        raise ValueError(f"--tones must be from 2 to {MOST_TONES}, not {args.tones}")
     args.spacing = args.spacing or args.baud
     count, empty, offset_sum, first_time = 0, 0, 0.0, 0.0
     with options.open_input(args.recording, args) as source:
