@@ -56,8 +56,7 @@ def test_ctrl_c_keeps_finished_rows_and_the_point_under_way(tmp_path):
     path, partial = tmp_path / "t.csv", tmp_path / "t.csv.partial"
     command = ["permcode", "sweep", "--code", "uncoded:M=4", "--ebn0", "0,30",
                "--jobs", "1", "--max-blocks", "1e14", "-o", path]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=lambda:
-                          signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
             wait_for(partial.exists)
         finally:
@@ -102,8 +101,9 @@ def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(expected, tmp
 
         def kill_a_worker(done, points, count):
             counts.append(count)
-            if done > 1:
+            if done > 0:
                 workers[0].kill()
+                workers[0].wait()
 
         assert sweeps.run(**SWEEP, scheduler=address, progress=kill_a_worker) == expected
         assert (counts[0], counts[-1]) == (2, 1)

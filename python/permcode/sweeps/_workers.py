@@ -85,17 +85,22 @@ def _cluster(address: str) -> Iterator[Workers]:
         raise ValueError(f"no Dask scheduler answers at {address}: {error}") from None
 
     def size() -> int:
-        if client.status != "running":
-            raise concurrent.futures.CancelledError
-        return sum(client.nthreads().values())
+        with contextlib.suppress(OSError):
+            if client.status == "running":
+                return sum(client.nthreads().values())
+        raise concurrent.futures.CancelledError
 
     def submit(point: Point, stretch: Stretch) -> "concurrent.futures.Future[Outcome]":
         return pool.submit(_simulate_remotely, core.__version__, pickle.dumps(point),
                            stretch)
 
+    lost = (concurrent.futures.CancelledError, distributed.comm.CommClosedError)
     with client:
         pool = client.get_executor(pure=False)
         try:
             yield Workers(submit, size, 0.5)
-        except (concurrent.futures.CancelledError, distributed.comm.CommClosedError):
+        except Exception as error:
+            # What Dask raises depends on what it was doing when the connection broke.
+            if client.status == "running" and not isinstance(error, lost):
+                raise
             raise ConnectionError(f"the Dask scheduler at {address} went away") from None
