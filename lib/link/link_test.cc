@@ -311,7 +311,7 @@ TEST(Link, ResultsDoNotDependOnHowTheStreamIsCut)
 TEST(Link, WorksAtAwkwardRatesAndOverAWiderSearch)
 {
     const bytes payload = random_bytes(30, 5);
-    for (link_settings settings :
+    for (const link_settings& settings :
          { link_settings{ 11025, 93.75, -2000 }, link_settings{ 1000, 100, 0 },
            link_settings{ 192000, 2400, 60000 } })
         EXPECT_THAT(delivered(receive(burst(payload, settings), settings)),
