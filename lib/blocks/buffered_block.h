@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/block.h>
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
+#include "blocks/streams.h"
+
 #include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/types.h>
 
@@ -91,8 +90,7 @@ private:
     void take(const In* items, int available, int room)
     {
         const int taken = int(std::min<double>(available, 2 + room / relative_rate()));
-        const auto& reader = detail()->input(0);
-        const bool last = reader->done() && reader->items_available() == taken;
+        const bool last = stream_ends_after(*this, taken);
 
         get_tags_in_window(d_new_tags, 0, d_peeked, taken);
         std::stable_sort(d_new_tags.begin(), d_new_tags.end(), gr::tag_t::offset_compare);

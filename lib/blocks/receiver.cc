@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/streams.h"
 #include "blocks/throttled_log.h"
 #include "transfer/file_assembler.h"
 
-#include <gnuradio/block_detail.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/link.h>
 #include <gnuradio/permcode/receiver.h>
@@ -119,8 +119,7 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star&) override
     {
-        const auto reader = detail()->input(0);
-        const bool last = reader->done() && reader->items_available() == available[0];
+        const bool last = stream_ends_after(*this, available[0]);
         const int count = last ? available[0] : available[0] - 1;
         take({ static_cast<const sample*>(inputs[0]), std::size_t(count) });
         if (last) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "transfer/file_part.h"
 
+#include "support/bits.h"
 #include "transfer/erasure_code.h"
 
 #include <gnuradio/permcode/limits.h>
@@ -39,11 +40,6 @@ std::optional<std::uint64_t> take_varint(span<const std::uint8_t>& rest)
     return std::nullopt;
 }
 
-std::size_t divide_up(std::size_t count, std::size_t divisor)
-{
-    return (count + divisor - 1) / divisor;
-}
-
 } // namespace
 
 std::uint32_t file_checksum(span<const std::uint8_t> contents)
@@ -55,17 +51,17 @@ std::uint32_t file_checksum(span<const std::uint8_t> contents)
 
 std::size_t file_layout::data_parts() const
 {
-    return file_size == 0 ? 1 : divide_up(file_size, part_size);
+    return file_size == 0 ? 1 : ceil_div(file_size, part_size);
 }
 
 std::size_t file_layout::groups() const
 {
-    return divide_up(data_parts(), group_data_limit);
+    return ceil_div(data_parts(), group_data_limit);
 }
 
 std::size_t file_layout::data_parts_in(std::size_t group) const
 {
-    return divide_up(data_parts() - group, groups());
+    return ceil_div(data_parts() - group, groups());
 }
 
 std::size_t header_size(std::size_t file_size, std::size_t number)

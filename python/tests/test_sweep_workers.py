@@ -5,10 +5,10 @@ import contextlib
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from gnuradio.permcode import sweeps
+from link_helpers import wait_until
 
 SWEEP = dict(codes=["uncoded:M=4", "projective:M=8"], ebn0=[2, 6, 7.5], errors=1500,
              max_blocks=1_500_000, seed=5)
@@ -45,20 +45,13 @@ def test_interruptions_at_any_moment(expected, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
 def test_ctrl_c_keeps_finished_rows_and_the_point_under_way(tmp_path):
     path, partial = tmp_path / "t.csv", tmp_path / "t.csv.partial"
     command = ["permcode", "sweep", "--code", "uncoded:M=4", "--ebn0", "0,30",
                "--jobs", "1", "--max-blocks", "1e14", "-o", path]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
-            wait_for(partial.exists)
+            wait_until(partial.exists)
         finally:
             process.send_signal(signal.SIGINT)
         message = process.communicate()[1]
@@ -88,7 +81,7 @@ def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(expected, tmp
         file = tmp_path / "scheduler.json"
         scheduler = stack.enter_context(
             dask("scheduler", "--port", "0", "--scheduler-file", file, folder=tmp_path))
-        wait_for(file.exists)
+        wait_until(file.exists)
         with distributed.Client(scheduler_file=str(file)) as client:
             address = client.scheduler.address
             workers = [stack.enter_context(dask(

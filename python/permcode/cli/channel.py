@@ -9,7 +9,6 @@ import argparse
 import contextlib
 import math
 import os
-import sys
 import tempfile
 from typing import Iterable, Iterator, Optional
 
@@ -19,7 +18,7 @@ from gnuradio import permcode
 from .. import recordings
 from .._atomic import is_stream
 from . import hints, impairments, options, signal_level
-from .link_options import POWERLINE
+from .link_options import POWERLINE, report
 from .main import SUCCESS
 
 HIGHEST_PEAK = 0.98
@@ -198,7 +197,3 @@ def gain_to_fit(simulator: permcode.channel_simulator, source: Input) -> float:
     gain = HIGHEST_PEAK / peak
     report(f"the output is scaled by {20 * math.log10(gain):.1f} dB to avoid clipping")
     return gain
-
-
-def report(message: str) -> None:
-    print(message, file=sys.stderr)

@@ -8,21 +8,11 @@ import shutil
 import tempfile
 from typing import Any, BinaryIO, Iterator, Optional, cast
 
-from .._atomic import atomic_output, is_stream, naming_a_full_disk
+from .._atomic import atomic_output, check_writable, is_stream, naming_a_full_disk
 from .link_options import counted, report
 from .packets import printable
 
 PARTIAL = ".partial"
-
-
-def check_writable(path: str) -> None:
-    """Fails now, and not after an hour of listening."""
-    class Abandon(Exception):
-        pass
-
-    if not is_stream(path):
-        with contextlib.suppress(Abandon), atomic_output(path):
-            raise Abandon
 
 
 @contextlib.contextmanager
