@@ -118,6 +118,17 @@ def test_an_incomplete_file_goes_to_partial_with_its_gaps_named(run, sent, tmp_p
     assert run("receive", "b.cf32", *RAW, status=1)[0] == b""
 
 
+def test_packets_with_gaps_replace_no_file(run, tmp_path):
+    whole, cut = (burst(text * 30, sample_rate=1600) for text in (b"a", b"b"))
+    write("a.cf32", whole, cut[:len(cut) // 2])
+    run("receive", "a.cf32", *RAW, *LINES, "-o", "new", status=1)
+    (tmp_path / "old").write_text("earlier")
+    assert "old.partial" in run("receive", "a.cf32", *RAW, *LINES, "-o", "old",
+                                status=1)[1]
+    assert [(tmp_path / name).read_text() for name in ("new", "old", "old.partial")] == [
+        "a" * 30 + "\n", "earlier", "a" * 30 + "\n"]
+
+
 def test_two_files_and_a_repeat_are_told_apart(run, sent, tmp_path):
     first, second = (samples_of(sent(text, "a.cf32", *RAW))
                      for text in (b"first", b"other"))

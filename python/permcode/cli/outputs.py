@@ -6,7 +6,7 @@ import itertools
 import os
 import shutil
 import tempfile
-from typing import Any, BinaryIO, Iterator, Optional, cast
+from typing import Any, BinaryIO, Callable, Iterator, Optional, cast
 
 from .._atomic import atomic_output, check_writable, is_stream, naming_a_full_disk
 from .link_options import counted, report
@@ -16,10 +16,12 @@ PARTIAL = ".partial"
 
 
 @contextlib.contextmanager
-def growing_output(path: str) -> Iterator[BinaryIO]:
+def growing_output(path: str,
+                   has_gaps: Callable[[], bool] = lambda: False) -> Iterator[BinaryIO]:
     """A stream gets each write at once. A file gets them all at the end, if any.
 
-    After an error or Ctrl-C they go to PATH.partial instead.
+    They go to PATH.partial instead after an error or Ctrl-C, and if they have gaps and
+    would replace a file.
     """
     if is_stream(path):
         with atomic_output(path) as stream:
@@ -42,7 +44,11 @@ def growing_output(path: str) -> Iterator[BinaryIO]:
                     save(path + PARTIAL)
                     report(f"What had arrived is in {path}{PARTIAL}.")
             raise
-        if spool.tell():
+        if spool.tell() and has_gaps() and os.path.exists(path):
+            save(path + PARTIAL)
+            report(f"Not everything arrived, so {path} is as it was. What did arrive is "
+                   f"in {path}{PARTIAL}.")
+        elif spool.tell():
             save(path)
 
 

@@ -76,7 +76,8 @@ class Reception:
 
     def _receive_packets(self) -> bool:
         with contextlib.ExitStack() as stack:
-            file = self._output and stack.enter_context(growing_output(self._output))
+            file = self._output and stack.enter_context(
+                growing_output(self._output, has_gaps=lambda: self._tally.failed > 0))
             for frame in self._listener.frames():
                 if file and frame.carries("packet"):
                     file.write(packets.printable(frame.payload) + b"\n" if file.isatty()
