@@ -69,8 +69,8 @@ TEST(Allocations, NoneWhileTheTransmitterSends)
               0U);
 }
 
-// Trying a likely frame allocates. Noise looks like one every few hundred symbols.
-TEST(Allocations, FewWhileTheReceiverListensToNoise)
+// Noise passes the search every few hundred symbols, and then fails the check of phases.
+TEST(Allocations, NoneWhileTheReceiverListensToNoise)
 {
     frame_transmitter transmitter(link_settings{});
     frame_receiver receiver(link_settings{});
@@ -81,14 +81,14 @@ TEST(Allocations, FewWhileTheReceiverListensToNoise)
 
     random_source random(1);
     samples.resize(201);
-    const auto hear_250_symbols = [&] {
-        for (int i = 0; i < 100; ++i) {
+    const auto hear_1000_symbols = [&] {
+        for (int i = 0; i < 400; ++i) {
             for (sample& next : samples)
                 next = random.complex_gaussian();
             receiver.push(samples);
         }
     };
-    EXPECT_LT(steady_allocations(hear_250_symbols), 20U);
+    EXPECT_EQ(steady_allocations(hear_1000_symbols), 0U);
 }
 
 } // namespace

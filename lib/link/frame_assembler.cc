@@ -22,6 +22,7 @@ frame_assembler::frame_assembler(const link_settings& settings,
                                  baseband& unexcised)
     : d_settings(settings), d_signal(signal), d_unexcised(unexcised)
 {
+    d_candidates.reserve(margin_slots + head_search::hop_symbols); // at most one a symbol
     for (const link_profile& profile : link_profiles()) {
         d_formats.emplace_back(profile, nullptr);
         if (settings.inner_code)
@@ -37,7 +38,7 @@ void frame_assembler::advance(bool stream_ended, std::vector<received_frame>& fr
                now) {
         if (auto head = decode_head(d_signal, d_candidates.front()))
             open(std::move(*head), frames);
-        d_candidates.pop_front();
+        d_candidates.erase(d_candidates.begin());
     }
     while (!d_waiting.empty() && d_waiting.front().due <= now) {
         const waiting_frame& waiting = d_waiting.front();

@@ -49,7 +49,7 @@ private:
     baseband& d_signal;
     baseband& d_unexcised;
     std::vector<body_format> d_formats;
-    std::deque<sync_candidate> d_candidates;
+    std::vector<sync_candidate> d_candidates;
     std::deque<decoded_head> d_recent_heads;
     std::vector<waiting_frame> d_waiting; //!< the soonest due first
     area d_last_delivered;

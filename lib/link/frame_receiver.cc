@@ -43,6 +43,7 @@ struct frame_receiver::state {
           assembler(settings, signal, unexcised),
           has_own_code(settings.inner_code != nullptr)
     {
+        candidates.reserve(head_search::hop_symbols);
     }
 
     std::size_t hop_size() const

@@ -29,13 +29,13 @@ decoded_head decode(reading measured, combining way)
 
 std::optional<decoded_head> decode_head(baseband& signal, const sync_candidate& candidate)
 {
-    const track steady =
-        steady_track(head_section, candidate.start, signal.oversampling());
-    const sync_tuning tuning = tune_to_sync(signal, steady);
+    const sync_tuning tuning = tune_to_sync(signal, candidate.start);
     const bool in_phase = tuning.strength >= promising_strength;
     if (!in_phase && candidate.score < promising_score)
         return std::nullopt;
 
+    const track steady =
+        steady_track(head_section, candidate.start, signal.oversampling());
     decoded_head best = decode(
         follow_phase(signal, head_section, steady, tuning.frequency), combining::words);
     if (in_phase && best.guess.agreement == int(header_places.size()))

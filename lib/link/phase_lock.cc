@@ -53,13 +53,13 @@ void add_sync_word(const word_cells& cells,
 
 } // namespace
 
-sync_tuning tune_to_sync(baseband& signal, const track& guide)
+sync_tuning tune_to_sync(baseband& signal, span<const placement> guide)
 {
     // The frequency is common to all words, the timing only to those between two slips.
     std::array<float, frequencies> total{};
     sync_surface surface{};
-    const double frequency = guide.front().frequency;
-    placement start = guide.front();
+    const double frequency = guide[0].frequency;
+    placement start = guide[0];
     float energy = 0;
     for (int place = 0; place < head_words; ++place) {
         if (words_at(place).size() == 1) {
@@ -81,6 +81,16 @@ sync_tuning tune_to_sync(baseband& signal, const track& guide)
     const auto best = std::max_element(total.begin(), total.end());
     return { frequency + grid_step * double(best - total.begin() - frequency_reach),
              energy > 0 ? *best * word_size / energy : 0 };
+}
+
+sync_tuning tune_to_sync(baseband& signal, placement start)
+{
+    std::array<placement, head_words> guide;
+    for (placement& word : guide) {
+        word = start;
+        start.position += word_size * signal.oversampling();
+    }
+    return tune_to_sync(signal, guide);
 }
 
 double lock_timing(baseband& signal,

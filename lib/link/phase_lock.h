@@ -18,7 +18,9 @@ struct sync_tuning {
 };
 
 //! Tunes to the synchronisation words of a head that lies roughly along `guide`.
-sync_tuning tune_to_sync(baseband& signal, const track& guide);
+sync_tuning tune_to_sync(baseband& signal, span<const placement> guide);
+//! The same for a head without slips. Noise gets this far, so it allocates nothing.
+sync_tuning tune_to_sync(baseband& signal, placement start);
 
 //! The exact position of the word in the middle of a run of listed words, which lie
 //! roughly along `guide` with no slip among them.
