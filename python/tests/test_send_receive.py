@@ -4,6 +4,7 @@ import os
 import pty
 import random
 import resource
+import select
 import signal
 import subprocess
 
@@ -281,6 +282,18 @@ def test_the_commands_work_through_pipes(cli):
     samples = cli("send", "-", "-o", "-", "--format", "wav",
                   stdin=random_bytes(300)).stdout
     assert cli("receive", "-", stdin=samples).stdout == random_bytes(300)
+
+
+@pytest.mark.parametrize("flags", ["--format wav", "--format cs16 --sample-rate 2k"])
+def test_a_line_crosses_a_pipe_without_waiting_for_the_next(flags):
+    flags += " --packets lines"
+    with subprocess.Popen(f"permcode send - -o - {flags} | permcode receive - {flags}",
+                          shell=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                          bufsize=0) as process:
+        for line in b"first\n", b"the longest".ljust(4095, b".") + b"\n", b"last\n":
+            process.stdin.write(line)
+            assert select.select([process.stdout], [], [], 120)[0]
+            assert process.stdout.readline() == line
 
 
 @pytest.mark.parametrize("rest, status, out", [

@@ -20,6 +20,9 @@ class Sender(Protocol):
     def send(self, payload: bytes, kind: str) -> None:
         """Sends a frame, of a kind that `frame_kind` names."""
 
+    def pause(self) -> None:
+        """Learns that no further frame is ready."""
+
     def describe(self) -> str:
         """The signal that was sent, for a report."""
 

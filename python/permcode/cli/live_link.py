@@ -83,6 +83,9 @@ class LiveSender:
         self._block._post(pmt.intern("pdus"), pmt.cons(pmt.to_pmt({"kind": kind}), data))
         self._posted += 1
 
+    def pause(self) -> None:
+        """On a device, the silence comes by itself."""
+
     def drain(self) -> None:
         """Returns when the last sample has left the device."""
         self._wait_until(lambda: self._block.sent() >= self._posted)

@@ -2,7 +2,6 @@
 """Packets in a byte stream: lines of text, or KISS frames."""
 
 import codecs
-import io
 import itertools
 import re
 from typing import Iterable, Iterator
@@ -12,9 +11,8 @@ UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 FRAMINGS = ("lines", "kiss")
 
 
-def read_packets(file: io.BufferedReader, framing: str, limit: int) -> Iterator[bytes]:
+def read_packets(blocks: Iterator[bytes], framing: str, limit: int) -> Iterator[bytes]:
     """Yields each packet as soon as it is read. Refuses one beyond `limit` bytes."""
-    blocks = iter(lambda: file.read1(1 << 16), b"")
     unit, packets = (("line", _lines(blocks, limit)) if framing == "lines"
                      else ("KISS frame", _kiss_frames(blocks, limit)))
     for number, packet in packets:

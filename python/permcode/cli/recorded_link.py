@@ -10,6 +10,7 @@ from typing import Iterator
 import numpy as np
 
 from .. import recordings
+from .._atomic import is_stream
 from ..permcode_python import frame_kind
 from . import hints, options
 from .frames import Frame
@@ -18,17 +19,20 @@ from .link_options import (DEFAULT_MAX_OFFSET, POWERLINE_BAUD, POWERLINE_CENTER,
 
 CHUNK = 1 << 16
 MAX_TRACKS = 8
+RECEIVER_DELAY = 512  # symbols after a frame, by which even the longest is delivered
 HIGHEST_OGG_TONE = 20e3
 SELF_DESCRIBING = ("wav", "flac", "ogg", "sigmf")
 
 
 class RecordingSender:
     def __init__(self, sink: recordings.Writer, signal: Signal, gap: float,
-                 amplitude: float) -> None:
+                 amplitude: float, is_piped: bool) -> None:
         self.signal = signal
         self._sink = sink
         self._transmitter = signal.transmitter(sink.sample_rate)
         self._gap = round(gap * sink.sample_rate)
+        self._tail = is_piped * round(RECEIVER_DELAY * sink.sample_rate / signal.baud)
+        self._frame_end = 0
         self._amplitude = np.float32(amplitude)
         self.max_payload: int = self._transmitter.max_payload
 
@@ -37,13 +41,21 @@ class RecordingSender:
         return f"{self._sink.length / rate:.1f} s at {rate:.10g} samples/s, {self.signal}"
 
     def send(self, payload: bytes, kind: str) -> None:
-        if self._sink.length:
-            for done in range(0, self._gap, CHUNK):
-                self._sink.write(np.zeros(min(CHUNK, self._gap - done), np.complex64))
+        self._follow_last_frame(self._gap)
         length = self._transmitter.start(payload, getattr(frame_kind, kind))
         self._sink.annotate(self._sink.length, length, kind, self.signal.band)
         while len(samples := self._transmitter.read(CHUNK)):
             self._sink.write(samples * self._amplitude)
+        self._frame_end = self._sink.length
+
+    def pause(self) -> None:
+        """A receiver at the pipe's other end would keep the last frame until the next."""
+        self._follow_last_frame(self._tail)
+
+    def _follow_last_frame(self, silence: int) -> None:
+        end = self._frame_end and self._frame_end + silence
+        while (count := min(CHUNK, end - self._sink.length)) > 0:
+            self._sink.write(np.zeros(count, np.complex64))
 
 
 @contextlib.contextmanager
@@ -63,7 +75,7 @@ def open_sender(args: argparse.Namespace, path: str,
                          f"{HIGHEST_OGG_TONE:.10g} Hz; use .flac or .wav")
     sample_rate = args.sample_rate or signal.usual_rate()
     with recordings.create_recording(path, sample_rate, args.format, is_real) as sink:
-        yield RecordingSender(sink, signal, gap, args.amplitude)
+        yield RecordingSender(sink, signal, gap, args.amplitude, is_stream(path))
 
 
 class Merger:

@@ -4,14 +4,17 @@
 import argparse
 import contextlib
 import io
+import select
 import sys
-from typing import Optional, cast
+from typing import Iterator, Optional, cast
 
 from ..permcode_python import _file_splitter
 from . import link_options, options, packets
 from .link_ends import Sender, open_sender
 from .link_options import counted, report
 from .main import SUCCESS
+
+INPUT_PAUSE = 0.25  # seconds
 
 
 def share(text: str) -> float:
@@ -49,12 +52,21 @@ def send_file(sender: Sender, contents: bytes, repair: Optional[float]) -> str:
             f"{splitter.parts - splitter.data_parts} of them for repair")
 
 
+def input_blocks(file: io.BufferedReader, sender: Sender) -> Iterator[bytes]:
+    """Yields whatever is ready, and tells the sender when the input pauses."""
+    while block := file.read1(1 << 16):
+        yield block
+        if not select.select([file], [], [], INPUT_PAUSE)[0]:
+            sender.pause()
+
+
 def send_packets(sender: Sender, file: io.BufferedReader, framing: str) -> str:
     count = 0
+    incoming = packets.read_packets(input_blocks(file, sender), framing,
+                                    sender.max_payload)
     with options.progress(None, " packets") as bar:
         bar.disable |= file.isatty()  # it would write over what is being typed
-        for count, packet in enumerate(packets.read_packets(file, framing,
-                                                            sender.max_payload), 1):
+        for count, packet in enumerate(incoming, 1):
             sender.send(packet, "packet")
             bar.update()
     if count == 0:
