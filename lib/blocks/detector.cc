@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/large_output.h"
 #include "blocks/streams.h"
 #include "dsp/slot_detector.h"
 
@@ -11,7 +12,9 @@
 namespace gr::permcode {
 namespace {
 
-class detector_impl final : public detector
+constexpr long output_buffer_cells = 1 << 16;
+
+class detector_impl final : public detector, public large_output
 {
 public:
     detector_impl(const tone_plan& plan,
@@ -24,8 +27,8 @@ public:
                                         2,
                                         { plan.tones * int(sizeof(float)),
                                           plan.tones * int(sizeof(sample)) })),
-          d_plan(plan), d_track(track), d_delay(delay),
-          d_detector(make_slot_detector(plan, track, delay)),
+          large_output(output_buffer_cells / plan.tones), d_plan(plan), d_track(track),
+          d_delay(delay), d_detector(make_slot_detector(plan, track, delay)),
           d_length_key(pmt::intern(length_tag_key))
     {
         // The input buffer is sized from this rate, and need not hold a long slot.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/large_output.h"
 #include "blocks/streams.h"
 #include "dsp/modulator.h"
 
@@ -10,11 +11,9 @@
 namespace gr::permcode {
 namespace {
 
-// With the default buffer, a call yields so few slots that waking the blocks downstream
-// costs more than all their work.
 constexpr long output_buffer_samples = 1 << 17;
 
-class mapper_impl final : public mapper
+class mapper_impl final : public mapper, public large_output
 {
 public:
     mapper_impl(const tone_plan& plan,
@@ -23,11 +22,11 @@ public:
         : gr::block("mapper",
                     io_signature::make(1, 1, sizeof(symbol)),
                     io_signature::make(1, 1, sizeof(sample))),
-          d_modulator(plan, tones_per_slot), d_tones(plan.tones),
-          d_tones_per_slot(tones_per_slot), d_length_key(pmt::intern(length_tag_key))
+          large_output(output_buffer_samples), d_modulator(plan, tones_per_slot),
+          d_tones(plan.tones), d_tones_per_slot(tones_per_slot),
+          d_length_key(pmt::intern(length_tag_key))
     {
         set_relative_rate(plan.samples_per_symbol() / tones_per_slot);
-        set_min_output_buffer(0, output_buffer_samples); // with no port, it logs
         set_tag_propagation_policy(TPP_DONT);
     }
 
@@ -37,15 +36,6 @@ public:
     {
         d_modulator.reset();
         d_tagged = 0;
-        return true;
-    }
-
-    bool stop() override
-    {
-        // The runtime has noted our buffer's size as a cap, and given a cap it ignores
-        // the minimum: the next run would get the small default.
-        if (max_output_buffer(0) >= output_buffer_samples)
-            set_max_output_buffer(0, -1);
         return true;
     }
 
