@@ -17,6 +17,12 @@ add_library(permcode-algorithms OBJECT ${algorithm_sources})
 target_include_directories(permcode-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(permcode-algorithms PUBLIC gnuradio::gnuradio-fft Volk::volk hwy::hwy
                       PRIVATE PkgConfig::fftw3f)
+if(SANITIZERS MATCHES fuzzer)
+    # Tracing the comparisons in loops over samples would take most of a fuzzer's time.
+    select_sources(signal_sources "^dsp/|^link/" "^link/frame_|_test\\.cc$")
+    set_source_files_properties(${signal_sources}
+                                PROPERTIES COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
+endif()
 
 add_library(gnuradio-permcode SHARED ${block_sources})
 target_include_directories(
