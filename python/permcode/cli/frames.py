@@ -100,8 +100,8 @@ class Tally:
                                           for name in MEASUREMENTS)
             symbols, bytes_, slips = (int(self._sums[name]) for name in REPAIRS)
             yield (f"Decoded {counted(self.delivered, 'frame')}: Es/N0 {esn0:.1f} dB, "
-                   f"level {level:.1f} dB, offset {offset:+.1f} Hz, "
-                   f"clock {clock:+.0f} ppm.")
+                   f"level {level:.1f} dB, offset {round(offset, 1) + 0:+.1f} Hz, "
+                   f"clock {round(clock, 0) + 0:+.0f} ppm.")  # adding 0 turns -0 into +0
             if symbols or bytes_ or slips:
                 yield (f"Repaired {counted(symbols, 'symbol')}, "
                        f"{counted(bytes_, 'byte')} and {counted(slips, 'slip')}.")
