@@ -63,8 +63,6 @@ public:
         kept_alive()[self.ptr()] = weak_from_this();
     }
 
-    bool prefers_batches() const override { return true; }
-
     bool sends_permutations() const override
     {
         if (d_permutes == unknown)
