@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/adjustable_rates.h"
-#include "blocks/commands.h"
 #include "blocks/streams.h"
 #include "channel/matrix_model.h"
 #include "support/require.h"
@@ -13,8 +12,9 @@
 namespace gr::permcode {
 namespace {
 
-class matrix_channel_impl final : public matrix_channel,
-                                  public commanded<gr::sync_decimator>
+class matrix_channel_impl final
+    : public matrix_channel,
+      public adjustable_rates<matrix_impairments, gr::sync_decimator>
 {
 public:
     matrix_channel_impl(const code::sptr& code,
@@ -26,25 +26,13 @@ public:
               io_signature::make(1, 1, sizeof(symbol)),
               io_signature::make(1, 1, code->alphabet_size() * int(sizeof(float))),
               code->tones_per_slot()),
-          d_code(code), d_seed(seed),
-          d_faults(impairments,
-                   { { "flip_rate", &matrix_impairments::flip_rate },
-                     { "narrowband_rate", &matrix_impairments::narrowband_rate },
-                     { "impulse_rate", &matrix_impairments::impulse_rate },
-                     { "fade_rate", &matrix_impairments::fade_rate } }),
+          adjustable_rates(impairments), d_code(code), d_seed(seed),
           d_model(*code, impairments, seed), d_length_key(pmt::intern(length_tag_key))
     {
         set_tag_propagation_policy(TPP_DONT);
-        for (const auto& rate : d_faults.rates())
-            on_command(rate.first, [this, name = rate.first](double value) {
-                set_rate(name, value);
-            });
     }
 
-    void set_rate(const std::string& name, double rate) override
-    {
-        d_faults.set(name, rate);
-    }
+    void set_rate(const std::string& name, double rate) override { adjust(name, rate); }
     std::uint64_t invalid_symbols() const override { return d_invalid_symbols; }
 
     int work(int slots,
@@ -55,7 +43,7 @@ public:
         const std::uint64_t first = nitems_written(0);
         const int word = d_code->properties().word_length;
         if (first % word == 0)
-            if (const auto changed = d_faults.take(first == 0))
+            if (const auto changed = take_changes(first == 0))
                 d_model = { *d_code, *changed, d_seed + first };
         if (const int beyond = int((first + slots) % word); beyond < slots)
             slots -= beyond;
@@ -77,7 +65,6 @@ public:
 private:
     code::sptr d_code;
     std::uint64_t d_seed;
-    adjustable_rates<matrix_impairments> d_faults;
     matrix_model d_model;
     std::atomic<std::uint64_t> d_invalid_symbols = 0;
     pmt::pmt_t d_length_key;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/adjustable_rates.h"
 #include "blocks/buffered_block.h"
-#include "blocks/commands.h"
 #include "channel/symbol_impairer.h"
 
 #include <gnuradio/permcode/symbol_channel.h>
@@ -11,39 +10,24 @@ namespace {
 
 class symbol_channel_impl final : public symbol_channel,
                                   public buffered_block<symbol, symbol>,
-                                  public commanded_block
+                                  public adjustable_rates<symbol_impairments, gr::block>
 {
 public:
     symbol_channel_impl(int alphabet_size,
                         const symbol_impairments& faults,
                         std::uint64_t seed)
         : gr::block("symbol_channel", one_stream<symbol>(), one_stream<symbol>()),
-          d_alphabet_size(alphabet_size), d_seed(seed),
-          d_faults(faults,
-                   { { "deletion_rate", &symbol_impairments::deletion_rate },
-                     { "insertion_rate", &symbol_impairments::insertion_rate },
-                     { "substitution_rate", &symbol_impairments::substitution_rate },
-                     { "downward_rate", &symbol_impairments::downward_rate },
-                     { "erasure_rate", &symbol_impairments::erasure_rate },
-                     { "move_rate", &symbol_impairments::move_rate },
-                     { "burst_rate", &symbol_impairments::burst_rate } }),
+          adjustable_rates(faults), d_alphabet_size(alphabet_size), d_seed(seed),
           d_channel(alphabet_size, faults, random_source(seed))
     {
-        for (const auto& rate : d_faults.rates())
-            on_command(rate.first, [this, name = rate.first](double value) {
-                set_rate(name, value);
-            });
     }
 
-    void set_rate(const std::string& name, double rate) override
-    {
-        d_faults.set(name, rate);
-    }
+    void set_rate(const std::string& name, double rate) override { adjust(name, rate); }
 
 private:
     std::size_t process(span<const symbol> symbols, bool last) override
     {
-        if (const auto changed = d_faults.take()) {
+        if (const auto changed = take_changes()) {
             d_channel.flush(output());
             d_channel = { d_alphabet_size, *changed, random_source(d_seed, position()) };
         }
@@ -65,12 +49,11 @@ private:
     bool holds_items() const override { return d_channel.held() > 0; }
     void restart() override
     {
-        d_channel = { d_alphabet_size, *d_faults.take(true), random_source(d_seed) };
+        d_channel = { d_alphabet_size, *take_changes(true), random_source(d_seed) };
     }
 
     int d_alphabet_size;
     std::uint64_t d_seed;
-    adjustable_rates<symbol_impairments> d_faults;
     symbol_impairer d_channel;
 };
 

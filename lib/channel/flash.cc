@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel/rates.h"
 #include "support/positions.h"
 #include "support/random.h"
 
@@ -40,8 +41,7 @@ std::vector<float> flash_channel(span<const float> charges,
             leakage);
     require(spread >= 0 && std::isfinite(spread), "spread must be at least 0, not ",
             spread);
-    require(drop >= 0 && drop <= 1, "drop_rate must be a probability from 0 to 1, not ",
-            drop);
+    check_rate("drop_rate", drop);
 
     random_source random(seed);
     std::vector<float> aged;

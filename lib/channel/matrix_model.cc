@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/matrix_model.h"
 
-#include "support/require.h"
+#include "channel/rates.h"
 
 #include <algorithm>
 
 namespace gr::permcode {
 namespace {
-
-void require_chance(const char* name, double chance)
-{
-    require(chance >= 0 && chance <= 1, name, " must be from 0 to 1, not ", chance);
-}
 
 void require_lines(const char* name, const std::vector<int>& lines, int count)
 {
@@ -29,10 +24,8 @@ matrix_model::matrix_model(const code& code,
       d_word_length(code.properties().word_length),
       d_tones_per_slot(code.tones_per_slot()), d_random(seed)
 {
-    require_chance("flip_rate", d_impairments.flip_rate);
-    require_chance("narrowband_rate", d_impairments.narrowband_rate);
-    require_chance("impulse_rate", d_impairments.impulse_rate);
-    require_chance("fade_rate", d_impairments.fade_rate);
+    for (const auto& [name, rate] : rates_of(d_impairments))
+        check_rate(name, *rate);
     require_lines("narrowband_rows", d_impairments.narrowband_rows, d_tones);
     require_lines("impulse_columns", d_impairments.impulse_columns, d_word_length);
     require_lines("faded_rows", d_impairments.faded_rows, d_tones);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/symbol_impairer.h"
 
-#include "support/require.h"
+#include "channel/rates.h"
 
 #include <gnuradio/permcode/limits.h>
 
@@ -17,16 +17,8 @@ symbol_impairer::symbol_impairer(int alphabet_size,
     require(alphabet_size >= 2 && alphabet_size <= limits::alphabet_size,
             "alphabet_size must be from 2 to ", limits::alphabet_size, ", not ",
             alphabet_size);
-    for (const auto& [name, value] : { std::pair{ "deletion_rate", faults.deletion_rate },
-                                       { "insertion_rate", faults.insertion_rate },
-                                       { "substitution_rate", faults.substitution_rate },
-                                       { "downward_rate", faults.downward_rate },
-                                       { "erasure_rate", faults.erasure_rate },
-                                       { "move_rate", faults.move_rate },
-                                       { "right_move_rate", faults.right_move_rate },
-                                       { "burst_rate", faults.burst_rate } })
-        require(value >= 0 && value <= 1, name,
-                " must be a probability from 0 to 1, not ", value);
+    for (const auto& [name, rate] : rates_of(d_faults))
+        check_rate(name, *rate);
     for (const auto& [name, value] : { std::pair{ "move_span", faults.move_span },
                                        { "burst_length", faults.burst_length } })
         require(value >= 1 && value <= limits::block_length, name, " must be from 1 to ",

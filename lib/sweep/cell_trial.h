@@ -10,17 +10,17 @@ namespace gr::permcode {
 class cell_trial : public trial
 {
 protected:
+    //! Refuses bad `lines`. Where they are jammed, hard decisions clear them first.
     cell_trial(const code::sptr& code,
                int chunk_slots,
-               demap_rule rule = demap_rule::strongest,
-               bool clear_stuck = false);
+               decisions kind,
+               const matrix_impairments& lines = {},
+               demap_rule rule = demap_rule::strongest);
 
     //! Slots whose cells stay in the first levels of the cache.
     static int cached_slots(const code& code);
 
-    //! Whether lines are jammed, in words long enough to show it.
-    static bool can_clear_lines(const code& code, const matrix_impairments& impairments);
-
+    decisions kind() const { return d_kind; }
     int slots() const { return chunk_blocks() * tested().length(); }
     std::size_t cells() const { return std::size_t(slots()) * tested().alphabet_size(); }
 
@@ -31,13 +31,15 @@ protected:
     }
 
     void decode_hard(const std::vector<float>& cells);
+    //! The same for cells that are on above the usual threshold. For the papers'
+    //! decoders, rows and columns that are wholly on are cleared, as Chee and Purkayastha
+    //! do.
+    void decode_on_off(std::vector<float>& cells);
     //! Soft decoding as a flowgraph does it, told neither levels nor interference.
     void decode_blindly(const std::vector<float>& energies);
-    //! Switches off each row and column of a word whose cells are all on, as Chee and
-    //! Purkayastha's receiver does.
-    void clear_full_lines(std::vector<float>& cells) const;
 
 private:
+    decisions d_kind;
     column_reader d_reader;
     std::vector<symbol> d_decided;
 };

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "channel/matrix_model.h"
 #include "decoding/soft_cells.h"
 #include "support/require.h"
 #include "sweep/cell_noise.h"
@@ -19,13 +18,9 @@ public:
                  double esn0_db,
                  const cell_impairments& impairments,
                  decisions kind)
-        : cell_trial(code,
-                     cached_slots(*code),
-                     demap_rule::strongest,
-                     kind == decisions::hard &&
-                         can_clear_lines(*code, impairments.lines)),
+        : cell_trial(code, cached_slots(*code), kind, impairments.lines),
           d_signal(std::pow(10, esn0_db / 10) / code->tones_per_slot()),
-          d_impairments(impairments), d_fade_slots(impairments.fade_slots), d_kind(kind)
+          d_impairments(impairments), d_fade_slots(impairments.fade_slots)
     {
         require(d_fade_slots >= 0 && d_fade_slots <= limits::block_length,
                 "a fade lasts from 1 to ", limits::block_length, " slots, not ",
@@ -33,7 +28,6 @@ public:
         for (const double level : { impairments.narrowband_db, impairments.impulse_db })
             require(std::abs(level) <= 100, "a level must be from -100 to 100 dB, not ",
                     level);
-        const matrix_model model(*code, impairments.lines, 0); // refuses bad settings now
     }
 
 private:
@@ -43,7 +37,7 @@ private:
         if (lines.narrowband_rate + lines.impulse_rate + lines.fade_rate > 0 ||
             !lines.narrowband_rows.empty())
             return carry_with_faults(random);
-        if (d_kind == decisions::coherent) {
+        if (kind() == decisions::coherent) {
             draw_cells(random, {});
             return decode(matrix_of(d_cells));
         }
@@ -55,7 +49,7 @@ private:
         for_each_tone([&](std::size_t tone, std::size_t cell) {
             d_energies[cell] = d_tones[tone];
         });
-        if (d_kind != decisions::soft)
+        if (kind() != decisions::soft)
             return decode_hard(d_energies);
         to_likelihood_ratios();
         decode_untied(matrix_of(d_energies));
@@ -75,17 +69,15 @@ private:
                   [&] { return std::polar(1.F, float(2 * M_PI * random.uniform())); });
         interfere(columns, d_impairments.impulse_db, random,
                   [&] { return random.complex_gaussian(); });
-        if (d_kind == decisions::coherent)
+        if (kind() == decisions::coherent)
             return decode(matrix_of(d_cells));
 
         d_energies = cell_energies(d_cells);
-        if (d_kind == decisions::soft)
+        if (kind() == decisions::soft)
             return decode_blindly(d_energies);
         for (float& energy : d_energies) // the threshold is for a tone of energy 1
             energy /= float(d_signal);
-        if (d_kind == decisions::paper)
-            clear_full_lines(d_energies);
-        decode_hard(d_energies);
+        decode_on_off(d_energies);
     }
 
     //! A tone is lost where `survivors`, if given, has 0 in its cell.
@@ -160,7 +152,6 @@ private:
     double d_signal; //!< the mean energy of one tone
     cell_impairments d_impairments;
     int d_fade_slots;
-    decisions d_kind;
     std::vector<float> d_tones;
     std::vector<float> d_energies;
     std::vector<sample> d_cells;

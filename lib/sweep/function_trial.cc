@@ -8,12 +8,14 @@
 namespace gr::permcode {
 namespace {
 
+constexpr int chunk_scale = 4; //!< longer chunks spread the cost of a call
+
 class function_trial final : public cell_trial
 {
 public:
     function_trial(const code::sptr& code, channel_function channel, decisions kind)
-        : cell_trial(code, 4 * cached_slots(*code)), d_channel(std::move(channel)),
-          d_kind(kind)
+        : cell_trial(code, chunk_scale * cached_slots(*code), kind),
+          d_channel(std::move(channel))
     {
     }
 
@@ -35,13 +37,13 @@ private:
         for (const symbol* next = symbols.data(); blocks.size() < lengths.size();
              next += blocks.back().size())
             blocks.emplace_back(next, lengths[blocks.size()]);
-        decode(blocks, d_kind != decisions::paper);
+        decode(blocks, kind() != decisions::paper);
     }
 
     void receive(const std::vector<float>& heard)
     {
         require(heard.size() == cells(), "the channel must give ", cells(), " cells");
-        if (d_kind == decisions::soft)
+        if (kind() == decisions::soft)
             decode(matrix_of(heard));
         else
             decode_hard(heard);
@@ -50,13 +52,12 @@ private:
     void receive(const std::vector<sample>& heard)
     {
         require(heard.size() == cells(), "the channel must give ", cells(), " cells");
-        if (d_kind == decisions::coherent)
+        if (kind() == decisions::coherent)
             return decode(matrix_of(heard));
         receive(cell_energies(heard));
     }
 
     channel_function d_channel;
-    decisions d_kind;
 };
 
 } // namespace

@@ -12,13 +12,9 @@ public:
                  const matrix_impairments& impairments,
                  demap_rule rule,
                  decisions kind)
-        : cell_trial(code,
-                     cached_slots(*code),
-                     rule,
-                     kind == decisions::hard && can_clear_lines(*code, impairments)),
-          d_impairments(impairments), d_kind(kind), d_cells(cells())
+        : cell_trial(code, cached_slots(*code), kind, impairments, rule),
+          d_impairments(impairments), d_cells(cells())
     {
-        const matrix_model channel(*code, impairments, 0); // refuses bad settings now
     }
 
 private:
@@ -26,15 +22,12 @@ private:
     {
         matrix_model(tested(), d_impairments, random())
             .apply(sent_symbols(), d_cells.data());
-        if (d_kind == decisions::soft)
+        if (kind() == decisions::soft)
             return decode(matrix_of(d_cells));
-        if (d_kind == decisions::paper)
-            clear_full_lines(d_cells);
-        decode_hard(d_cells);
+        decode_on_off(d_cells);
     }
 
     matrix_impairments d_impairments;
-    decisions d_kind;
     std::vector<float> d_cells;
 };
 

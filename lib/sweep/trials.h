@@ -14,7 +14,6 @@
 #include <gnuradio/permcode/tone_plan.h>
 
 #include <functional>
-#include <optional>
 #include <variant>
 
 namespace gr::permcode {
@@ -45,8 +44,8 @@ PERMCODE_API trial_ptr make_matrix_trial(const code::sptr& code,
 
 //! What befalls orthogonal tones, besides white noise.
 struct cell_impairments {
-    int fade_slots =
-        0; //!< each run of so many slots of a block has its own Rayleigh gain
+    //! Each run of so many slots of a block has its own Rayleigh gain; 0 for no fading.
+    int fade_slots = 0;
     //! The lines that are hit, and how often. Flips do not apply.
     matrix_impairments lines;
     double narrowband_db = 20; //!< a carrier in a row's cells, over the energy of a slot

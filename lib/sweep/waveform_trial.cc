@@ -31,8 +31,9 @@ public:
                    const tone_plan& plan,
                    channel_settings settings,
                    decisions kind)
-        : cell_trial(code, chunk_slots(*code, plan)), d_settings(std::move(settings)),
-          d_kind(kind), d_modulator(plan, code->tones_per_slot()), d_bank(plan)
+        : cell_trial(code, chunk_slots(*code, plan), kind),
+          d_settings(std::move(settings)), d_modulator(plan, code->tones_per_slot()),
+          d_bank(plan)
     {
         d_settings.sample_rate = plan.sample_rate;
         d_settings.baud = plan.baud;
@@ -47,7 +48,7 @@ private:
     void carry(random_source& random) override
     {
         const std::vector<sample> samples = received(random());
-        if (d_kind == decisions::coherent) {
+        if (kind() == decisions::coherent) {
             std::vector<sample> matrix(cells());
             d_bank.cells(samples, matrix);
             undo_turns(matrix);
@@ -55,7 +56,7 @@ private:
         }
         std::vector<float> energies(cells());
         d_bank.energies(samples, energies);
-        if (d_kind == decisions::soft)
+        if (kind() == decisions::soft)
             decode_blindly(energies);
         else
             decode_hard(energies);
@@ -86,7 +87,6 @@ private:
     }
 
     channel_settings d_settings;
-    decisions d_kind;
     modulator d_modulator;
     tone_bank d_bank;
 };

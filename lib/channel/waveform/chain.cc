@@ -14,9 +14,10 @@ void keep_real_parts(std::vector<sample>& samples)
 
 } // namespace
 
-waveform_chain::waveform_chain(const channel_settings& settings)
+waveform_chain::waveform_chain(channel_settings settings)
+    : d_settings(std::move(settings))
 {
-    configure(settings);
+    d_settings.validate();
     restart();
 }
 
@@ -24,23 +25,31 @@ void waveform_chain::configure(const channel_settings& settings)
 {
     settings.validate();
     d_settings = settings;
-    for (const stage_ptr& stage : d_stages)
-        stage->configure(settings);
+    configure_stages();
+}
+
+void waveform_chain::configure_stages()
+{
+    d_spectrum->configure(d_settings);
+    d_propagation->configure(d_settings);
+    d_slips->configure(d_settings);
 }
 
 void waveform_chain::restart()
 {
-    // Each stage has its own random numbers, so that turning one on leaves the rest
-    // alone.
-    d_stages.clear();
+    // Each step has its own random numbers, so that turning one on leaves the rest alone.
+    // Stored sweeps rely on which it has: a new step takes the last.
+    std::uint64_t stream = 0;
+    const auto next_random = [&] { return random_source(d_settings.seed, ++stream); };
+    d_spectrum = make_spectrum_stage();
+    d_propagation = make_propagation_stage(next_random());
+    d_effects.clear();
     for (const auto make :
-         { make_spectrum_stage, make_propagation_stage, make_frequency_stage,
-           make_carrier_stage, make_noise_band_stage, make_gated_impulse_stage,
-           make_class_a_stage, make_mains_stage, make_recorded_noise_stage,
-           make_background_stage, make_slip_stage }) {
-        d_stages.push_back(make(random_source(d_settings.seed, d_stages.size())));
-        d_stages.back()->configure(d_settings);
-    }
+         { frequency_effect, carrier_effect, noise_band_effect, gated_impulse_effect,
+           class_a_effect, mains_effect, recorded_noise_effect, background_effect })
+        d_effects.push_back(make(next_random()));
+    d_slips = make_slip_stage(next_random());
+    configure_stages();
 }
 
 void waveform_chain::process(stream_piece& piece)
@@ -52,8 +61,11 @@ void waveform_chain::process(stream_piece& piece)
 
     if (d_settings.is_real)
         keep_real_parts(piece.samples);
-    for (const stage_ptr& stage : d_stages)
-        stage->process(piece);
+    d_spectrum->process(piece);
+    d_propagation->process(piece);
+    for (const channel_effect& effect : d_effects)
+        effect(piece.samples, d_settings);
+    d_slips->process(piece);
     if (d_settings.is_real)
         keep_real_parts(piece.samples);
     if (piece.is_last)

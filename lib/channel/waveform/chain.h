@@ -5,11 +5,11 @@
 
 namespace gr::permcode {
 
-//! All the stages of the waveform channel, in their order.
+//! All the steps of the waveform channel, in their order.
 class waveform_chain
 {
 public:
-    explicit waveform_chain(const channel_settings& settings);
+    explicit waveform_chain(channel_settings settings);
 
     const channel_settings& settings() const { return d_settings; }
     //! Takes effect at once, except for the seed. Bad settings throw and change nothing.
@@ -23,8 +23,13 @@ public:
     std::uint64_t invalid_samples() const { return d_invalid_samples; }
 
 private:
+    void configure_stages();
+
     channel_settings d_settings;
-    std::vector<stage_ptr> d_stages;
+    stage_ptr d_spectrum;
+    stage_ptr d_propagation;
+    std::vector<channel_effect> d_effects;
+    stage_ptr d_slips;
     std::uint64_t d_invalid_samples = 0;
 };
 

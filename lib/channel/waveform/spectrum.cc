@@ -154,9 +154,6 @@ private:
 
 } // namespace
 
-stage_ptr make_spectrum_stage(random_source)
-{
-    return std::make_unique<spectrum_stage>();
-}
+stage_ptr make_spectrum_stage() { return std::make_unique<spectrum_stage>(); }
 
 } // namespace gr::permcode

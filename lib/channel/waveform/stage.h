@@ -7,6 +7,7 @@
 #include <gnuradio/permcode/channel_simulator.h>
 
 #include <deque>
+#include <functional>
 
 namespace gr::permcode {
 
@@ -18,6 +19,7 @@ struct stream_piece {
     bool is_last = false;
 };
 
+//! A step that moves samples in time.
 class channel_stage
 {
 public:
@@ -31,27 +33,29 @@ public:
 
 using stage_ptr = std::unique_ptr<channel_stage>;
 
-stage_ptr make_spectrum_stage(random_source random);
+stage_ptr make_spectrum_stage();
 stage_ptr make_propagation_stage(random_source random);
-stage_ptr make_frequency_stage(random_source random);
-stage_ptr make_carrier_stage(random_source random);
-stage_ptr make_noise_band_stage(random_source random);
-stage_ptr make_gated_impulse_stage(random_source random);
-stage_ptr make_class_a_stage(random_source random);
-stage_ptr make_mains_stage(random_source random);
-stage_ptr make_recorded_noise_stage(random_source random);
-stage_ptr make_background_stage(random_source random);
 stage_ptr make_slip_stage(random_source random);
+
+//! A step that changes the next samples where they are, by the settings of the moment.
+using channel_effect = std::function<void(span<sample>, const channel_settings&)>;
+
+channel_effect frequency_effect(random_source random);
+channel_effect carrier_effect(random_source random);
+channel_effect noise_band_effect(random_source random);
+channel_effect gated_impulse_effect(random_source random);
+channel_effect class_a_effect(random_source random);
+channel_effect mains_effect(random_source random);
+channel_effect recorded_noise_effect(random_source random);
+channel_effect background_effect(random_source random);
 
 inline double power_ratio(double db) { return std::pow(10.0, db / 10); }
 
-//! The RMS amplitude of complex interference at a level, or 0 if that is not set. A real
-//! channel keeps only half of its power.
-inline float interference_amplitude(const channel_settings& settings,
-                                    std::optional<double> level_db)
+//! The RMS amplitude of complex interference. A real channel keeps half of its power.
+inline float interference_amplitude(const channel_settings& settings, double level_db)
 {
     const double reference = settings.signal_power * (settings.is_real ? 2 : 1);
-    return level_db ? float(std::sqrt(reference * power_ratio(*level_db))) : 0;
+    return float(std::sqrt(reference * power_ratio(level_db)));
 }
 
 } // namespace gr::permcode

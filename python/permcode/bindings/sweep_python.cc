@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The inner loop of the package `sweeps`. Nothing here is public.
 #include "arrays.h"
+#include "channel/rates.h"
 #include "sweep/interval.h"
 #include "sweep/trials.h"
 
@@ -27,41 +28,41 @@ py::dict count_errors(trial& tried,
                     "squared_symbol_errors"_a = counts.squared_symbol_errors);
 }
 
-using named_values = std::map<std::string, double>;
+//! The numbers of a channel's spec. What they lack keeps the library's default.
+using named_values = std::map<std::string, double, std::less<>>;
+
+template <typename Field>
+void take(const named_values& values, std::string_view name, Field& field)
+{
+    if (const auto found = values.find(name); found != values.end())
+        field = Field(found->second);
+}
+
+template <typename Impairments>
+Impairments with_rates(const named_values& values)
+{
+    Impairments impairments;
+    for (const auto& [name, rate] : rates_of(impairments))
+        take(values, name, *rate);
+    return impairments;
+}
 
 trial_ptr symbol_trial(const code::sptr& code,
                        const named_values& values,
                        const std::optional<std::string>& resync,
                        decisions kind)
 {
-    const symbol_impairments faults{ values.at("deletion"),
-                                     values.at("insertion"),
-                                     values.at("substitution"),
-                                     values.at("downward"),
-                                     values.at("erasure"),
-                                     values.at("move"),
-                                     values.at("burst"),
-                                     int(values.at("move_span")),
-                                     int(values.at("burst_length")),
-                                     values.at("right-move") };
-    std::optional<flash_impairments> flash;
-    if (values.at("flash") != 0 || values.at("leakage") != 0)
-        flash = { values.at("leakage"), values.at("spread"), values.at("flash") };
+    auto faults = with_rates<symbol_impairments>(values);
+    take(values, "move_span", faults.move_span);
+    take(values, "burst_length", faults.burst_length);
+    flash_impairments flash;
+    take(values, "flash_rate", flash.drop_rate);
+    take(values, "leakage", flash.leakage);
+    take(values, "spread", flash.spread);
+    const bool ages = flash.drop_rate != 0 || flash.leakage != 0;
     return make_symbol_trial(
-        code, faults, flash,
+        code, faults, ages ? std::optional(flash) : std::nullopt,
         resync ? std::optional(resync_method_named(*resync)) : std::nullopt, kind);
-}
-
-matrix_impairments lines_of(const named_values& values,
-                            const std::vector<int>& jammed_rows)
-{
-    matrix_impairments impairments;
-    impairments.flip_rate = values.at("flip");
-    impairments.narrowband_rate = values.at("narrowband");
-    impairments.impulse_rate = values.at("impulse");
-    impairments.fade_rate = values.at("fade");
-    impairments.narrowband_rows = jammed_rows;
-    return impairments;
 }
 
 trial_ptr matrix_trial(const code::sptr& code,
@@ -70,7 +71,9 @@ trial_ptr matrix_trial(const code::sptr& code,
                        bool swap_rule,
                        decisions kind)
 {
-    return make_matrix_trial(code, lines_of(values, jammed_rows),
+    auto lines = with_rates<matrix_impairments>(values);
+    lines.narrowband_rows = jammed_rows;
+    return make_matrix_trial(code, lines,
                              swap_rule ? demap_rule::swap : demap_rule::single, kind);
 }
 
@@ -80,10 +83,13 @@ trial_ptr energy_trial(const code::sptr& code,
                        const std::vector<int>& jammed_rows,
                        decisions kind)
 {
-    return make_energy_trial(code, esn0_db,
-                             { int(values.at("slots")), lines_of(values, jammed_rows),
-                               values.at("narrowband_db"), values.at("impulse_db") },
-                             kind);
+    cell_impairments impairments;
+    impairments.lines = with_rates<matrix_impairments>(values);
+    impairments.lines.narrowband_rows = jammed_rows;
+    take(values, "slots", impairments.fade_slots);
+    take(values, "narrowband_db", impairments.narrowband_db);
+    take(values, "impulse_db", impairments.impulse_db);
+    return make_energy_trial(code, esn0_db, impairments, kind);
 }
 
 trial_ptr waveform_trial(const code::sptr& code,

@@ -33,31 +33,9 @@ channel_settings with_changes(const channel_settings& original, const py::dict& 
     return settings;
 }
 
-//! Pickles and prints a class by the attributes that its constructor takes.
-void add_value_methods(const py::object& type, const std::vector<const char*>& names)
+//! By name, in the order in which they were bound.
+py::dict attributes_of(const py::object& self)
 {
-    const auto values = [names](const py::object& self) {
-        py::list result;
-        for (const char* name : names)
-            result.append(self.attr(name));
-        return py::tuple(result);
-    };
-    type.attr("__reduce__") = py::cpp_function(
-        [values](const py::object& self) {
-            return py::make_tuple(py::type::of(self), values(self));
-        },
-        py::name("__reduce__"), py::is_method(type));
-    type.attr("__repr__") = py::cpp_function(
-        [values](const py::object& self) {
-            return py::str("{}{!r}").format(py::type::of(self).attr("__name__"),
-                                            values(self));
-        },
-        py::name("__repr__"), py::is_method(type));
-}
-
-py::dict attributes_of(const channel_settings& settings)
-{
-    const py::object self = py::cast(settings);
     const py::object property = py::module::import("builtins").attr("property");
     py::dict attributes;
     for (const auto& [name, member] : py::dict(py::type::of(self).attr("__dict__")))
@@ -66,10 +44,28 @@ py::dict attributes_of(const channel_settings& settings)
     return attributes;
 }
 
+//! A class that is pickled and printed by its attributes, which its constructor takes in
+//! the same order.
+template <typename Value>
+py::class_<Value> value_class(py::module& module, const char* name, const char* help)
+{
+    const auto values = [](const py::object& self) {
+        return py::tuple(attributes_of(self).attr("values")());
+    };
+    return py::class_<Value>(module, name, help)
+        .def("__reduce__",
+             [values](const py::object& self) {
+                 return py::make_tuple(py::type::of(self), values(self));
+             })
+        .def("__repr__", [name, values](const py::object& self) {
+            return py::str("{}{!r}").format(name, values(self));
+        });
+}
+
 void bind_list_entries(py::module& module)
 {
-    py::class_<carrier>(module, "carrier",
-                        "An interfering sine wave, for channel_settings.")
+    value_class<carrier>(module, "carrier",
+                         "An interfering sine wave, for channel_settings.")
         .def(py::init<double, double, double, double, double>(), "frequency"_a,
              "level_db"_a, "drift"_a = carrier{}.drift, "wander"_a = carrier{}.wander,
              "wander_time"_a = carrier{}.wander_time)
@@ -80,14 +76,14 @@ void bind_list_entries(py::module& module)
                       "Hz; it glides between random offsets up to this size.")
         .def_readonly("wander_time", &carrier::wander_time, "Seconds in each glide.");
 
-    py::class_<noise_band>(module, "noise_band",
-                           "Gaussian noise over a band, for channel_settings.")
+    value_class<noise_band>(module, "noise_band",
+                            "Gaussian noise over a band, for channel_settings.")
         .def(py::init<double, double, double>(), "frequency"_a, "level_db"_a, "width"_a)
         .def_readonly("frequency", &noise_band::frequency, "Hz, the middle.")
         .def_readonly("level_db", &noise_band::level_db, "Power over the signal's.")
         .def_readonly("width", &noise_band::width, "Hz.");
 
-    py::class_<tone_fade>(
+    value_class<tone_fade>(
         module, "tone_fade",
         "A band in which the signal is attenuated, for channel_settings.")
         .def(py::init<double, double, double>(), "frequency"_a, "depth_db"_a, "width"_a)
@@ -95,29 +91,22 @@ void bind_list_entries(py::module& module)
         .def_readonly("depth_db", &tone_fade::depth_db, "Attenuation.")
         .def_readonly("width", &tone_fade::width, "Hz.");
 
-    py::class_<signal_path>(module, "signal_path",
-                            "One way by which the signal arrives, for channel_settings.")
+    value_class<signal_path>(module, "signal_path",
+                             "One way by which the signal arrives, for channel_settings.")
         .def(py::init<double, double, double>(), "delay"_a, "gain_db"_a = 0.0,
              "phase"_a = 0.0)
         .def_readonly("delay", &signal_path::delay, "Seconds.")
         .def_readonly("gain_db", &signal_path::gain_db, "Against the other paths.")
         .def_readonly("phase", &signal_path::phase, "Degrees.");
 
-    py::class_<watterson>(module, "watterson",
-                          "The HF channel of ITU-R F.1487, for channel_settings.")
+    value_class<watterson>(module, "watterson",
+                           "The HF channel of ITU-R F.1487, for channel_settings.")
         .def(py::init(&watterson::named), "condition"_a)
         .def(py::init<double, double>(), "delay"_a, "spread"_a)
         .def_readonly("delay", &watterson::delay, "Seconds between the two paths.")
         .def_readonly(
             "spread", &watterson::spread,
             "Hz, twice the standard deviation of each path's Doppler spectrum.");
-
-    add_value_methods(module.attr("carrier"),
-                      { "frequency", "level_db", "drift", "wander", "wander_time" });
-    add_value_methods(module.attr("noise_band"), { "frequency", "level_db", "width" });
-    add_value_methods(module.attr("tone_fade"), { "frequency", "depth_db", "width" });
-    add_value_methods(module.attr("signal_path"), { "delay", "gain_db", "phase" });
-    add_value_methods(module.attr("watterson"), { "delay", "spread" });
 }
 
 using watterson_choice = std::variant<watterson, std::string, std::pair<double, double>>;
@@ -146,7 +135,7 @@ void bind_settings(py::module& module)
                 return with_changes(own, changes);
             },
             "A copy with the given attributes changed.")
-        .def(py::pickle(&attributes_of,
+        .def(py::pickle([](const self& own) { return attributes_of(py::cast(own)); },
                         [](const py::dict& fields) { return with_changes({}, fields); }))
         .def("__reduce__", &reduce)
         .def_readwrite("sample_rate", &self::sample_rate, "Samples per second.")
