@@ -116,3 +116,14 @@ def test_keywords_tell_functions_apart():
     low, high = sweeps.run("uncoded:M=2", [functools.partial(capped, most=most)
                                            for most in (0.1, 0.9)], probability=0.5)
     assert low.channel == "function:capped,most=0.1" and low.bler < 0.2 < high.bler
+
+
+def test_what_the_table_cannot_tell_apart_is_not_taken_for_one():
+    def scaled(factors):
+        return lambda code, symbols, p, rng: erasing(code, symbols, factors[0] * p, rng)
+
+    with pytest.raises(ValueError, match="give them different names"):
+        sweeps.run("uncoded:M=2", [scaled([1]), scaled([2])], probability=0.1)
+    with pytest.raises(ValueError, match="give them different names"):
+        sweeps.run([Twice(), Twice()], "erasure", probability=0.1)
+    assert len(sweeps.run("uncoded:M=2", [erasing, erasing], probability=0.1)) == 1

@@ -73,3 +73,10 @@ def test_a_batch_is_impaired_row_by_row():
     assert np.array_equal(np.sort(moved), words) and len(np.unique(moved, axis=0)) > 50
     shortened = permcode.impair_symbols(words, 8, deletion_rate=0.1)
     assert len(shortened) == 200 and {6, 7, 8} <= set(map(len, shortened))
+
+
+def test_right_moves_go_only_to_later_places():
+    block, sent = permcode.symbol_channel(1024, move_span=5), np.arange(1024)
+    block.set_rate("right_move_rate", 0.01)
+    shifts = np.array(run_chain(sent, "ss", block).data()) - sent
+    assert shifts.min() <= -4 and shifts.max() <= 2  # a move pulls others one place back

@@ -27,13 +27,6 @@ OVERLAP = (f"An entry agrees if its 95% interval, for the paper's {PRINTED_DELET
            "deletions, overlaps ours.")
 
 
-def levenshtein_class(length: int, residue: int) -> list[tuple[int, ...]]:
-    """The permutations whose descents' positions sum to `residue`, modulo the length."""
-    return [word for word in itertools.permutations(range(length))
-            if sum(i for i in range(1, length) if word[i - 1] > word[i]) % length
-            == residue]
-
-
 def as_printed(words: Iterable[Sequence[int]]) -> list[str]:
     return sorted("".join(str(symbol + 1) for symbol in word) for word in words)
 
@@ -43,9 +36,9 @@ def codebooks(effort: Effort) -> Finding:
              ours: Iterable[Sequence[int]]) -> Comparison:
         return equal(case, " ".join(sorted(printed)), " ".join(as_printed(ours)))
 
-    classes = [levenshtein_class(4, residue) for residue in range(4)]
-    combined = [low + tuple(symbol + 3 for symbol in high)
-                for low in levenshtein_class(3, 0) for high in classes[0]]
+    classes = [core.levenshtein_words(4, residue) for residue in range(4)]
+    combined = [[*low, *(symbol + 3 for symbol in high)]
+                for low in core.levenshtein_words(3) for high in classes[0]]
     code = core.make_code(CODES[1])
     sent = code.encode(list(itertools.product((0, 1), repeat=code.message_bits)))
     corrects = all(core.minimum_distance(words, "levenshtein") > 2 for words in classes)

@@ -24,8 +24,8 @@ from ..link import _hints as hints
 from ..link._excerpt import Excerpt
 from ..link._settings import POWERLINE
 from . import impairments, options, signal_level
-from .link_options import report
 from .main import SUCCESS
+from .options import report
 
 HIGHEST_PEAK = 0.98
 NOISE_BANDWIDTH = 8  # bauds in which a noise recording's level is measured

@@ -3,6 +3,7 @@ from dataclasses import dataclass
 from typing import Any, Optional
 
 from .. import sweeps
+from ..sweeps._measured import measured_row
 
 COUNTS = ("blocks", "failures", "undetected_errors", "bit_errors",
           "undetected_bit_errors", "squared_bit_errors")
@@ -27,6 +28,6 @@ class Result:
     @property
     def rows(self) -> list[sweeps.Row]:
         """For `sweeps.write` and `sweeps.plot`: the levels whose Eb/N0 was measured."""
-        return [sweeps.measured_row(self.code, self.decoder, round(level["ebn0_db"], 3),
-                                    **{name: level[name] for name in COUNTS})
+        return [measured_row(self.code, self.decoder, round(level["ebn0_db"], 3),
+                             **{name: level[name] for name in COUNTS})
                 for level in self.levels if level["ebn0_db"] is not None]

@@ -2,11 +2,9 @@
 """Error rates: `run` a sweep, `read` its table, and `plot` the rows beside a bound."""
 
 from ._analysis import mutual_information, union_bound
-from ._measured import measured_row
 from ._plot import plot
 from ._rows import Row
 from ._run import run
 from ._table import read, write
 
-__all__ = ["Row", "measured_row", "mutual_information", "plot", "read", "run",
-           "union_bound", "write"]
+__all__ = ["Row", "mutual_information", "plot", "read", "run", "union_bound", "write"]

@@ -8,12 +8,11 @@ from typing import Any, Callable, Union
 import numpy as np
 
 from .. import permcode_python as core
-from ._arguments import AnyChannel, Code, Values, code_of, points_of, whole
-from ._plan import Point
+from ._plan import AnyChannel, Code, Point, Values, code_of, points_of, whole
 
 Rates = Union[float, np.ndarray]
 
-DEFAULT_BLOCKS = 20_000
+DEFAULT_BLOCKS = 500, 20_000  # the fewest and the most
 DEFAULT_SCORES = 1 << 25  # of words, at one point: about a second
 
 
@@ -33,7 +32,7 @@ def union_bound(code: Code, channel: str = "awgn", *, ebn0: Values = (),
         chance = _pair_error(point)
         return min(1.0, math.fsum(count * chance(d) for d, count in rivals))
 
-    return _at_each_point(bound, code, channel, "best", 0, ebn0=ebn0, esn0=esn0,
+    return _at_each_point(bound, code, channel, "best", 0, ebn0_db=ebn0, esn0_db=esn0,
                           probability=probability)
 
 
@@ -48,17 +47,17 @@ def mutual_information(code: Code, channel: AnyChannel = "awgn", *, ebn0: Values
     not the true likelihoods, as under interference, the result is a lower bound.
     """
     code = code_of(code)
-    blocks = whole("blocks", blocks, 0, 10 ** 12) or min(
-        max(DEFAULT_SCORES >> code.message_bits, 500), DEFAULT_BLOCKS)
+    blocks = whole("blocks", blocks, 0, 10 ** 12) or int(
+        np.clip(DEFAULT_SCORES >> code.message_bits, *DEFAULT_BLOCKS))
     return _at_each_point(
         lambda point: point.trial().information(point.seed, blocks) / point.code.length,
-        code, channel, decoder, seed, ebn0=ebn0, esn0=esn0, probability=probability,
-        level=level)
+        code, channel, decoder, seed, ebn0_db=ebn0, esn0_db=esn0, probability=probability,
+        level_db=level)
 
 
 def _at_each_point(function: Callable[[Point], float], code: core.code,
                    channel: AnyChannel, decoder: str, seed: int, **axes: Any) -> Rates:
-    points = points_of([code], [channel], [decoder], axes, seed=seed)
+    points = points_of([code], [channel], [decoder], seed=seed, **axes)
     values = np.array([function(point) for point in points])
     is_single = len(points) == 1 and any(map(np.isscalar, axes.values()))
     return float(values[0]) if is_single else values

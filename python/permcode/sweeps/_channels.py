@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The channels of a sweep, named "name:key=value,..." as codes are."""
+"""The channels of a sweep, named "name:key=value,..." as codes are, and their trials."""
 
 import dataclasses
 import math
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 
 from .. import permcode_python as core
 
@@ -18,6 +18,8 @@ INPUTS = {"symbol": ("hard",), "matrix": ("soft", "hard"),
           **dict.fromkeys(("energy", "waveform"), ("soft", "hard", "coherent"))}
 SWEPT_LEVEL = "level"  # stands in the place of a number of dB
 
+DEFAULT_BAUD = 100
+SAMPLES_PER_SYMBOL = 80  # unless the tones need more
 # The models of channel_settings that leave the symbol timing alone.
 WAVEFORM_NUMBERS = ("sample_rate", "baud", "frequency_offset", "doppler", "impulse_rate",
                     "impulse_db", "class_a_db", "class_a_index", "class_a_gaussian_ratio",
@@ -27,6 +29,8 @@ WAVEFORM_LISTS = {"carrier": "HZ:DB", "noise_band": "HZ:DB:WIDTH",
 NEEDED_BY_LEVEL = {"narrowband_db": ("jammed_row", "narrowband"),
                    "impulse_db": ("impulse", "impulse_rate")}
 REPEATED_KEYS = (*WAVEFORM_LISTS, "jammed_row")
+
+Reader = Callable[[str], str]  # of a key's value, which it gives in canonical form
 
 
 def shortest(number: float) -> str:
@@ -47,19 +51,15 @@ def _level(text: str) -> str:
     return text if text == SWEPT_LEVEL else _number(text)
 
 
-def _row(text: str) -> str:
-    if not (text.isdecimal() and len(text) < 7):
-        raise ValueError("the number of a tone, from 0")
-    return str(int(text))
+def _whole_from(lowest: int) -> Reader:
+    def read(text: str) -> str:
+        if not (text.isdecimal() and len(text) < 7 and int(text) >= lowest):
+            raise ValueError(f"a whole number from {lowest} to 999999")
+        return str(int(text))
+    return read
 
 
-def _count(text: str) -> str:
-    if not (text.isdecimal() and len(text) < 7 and int(text) > 0):
-        raise ValueError("a whole number from 1 to 999999")
-    return str(int(text))
-
-
-def _numbers(form: str) -> Callable[[str], str]:
+def _numbers(form: str) -> Reader:
     def read(text: str) -> str:
         if text.count(":") != form.count(":"):
             raise ValueError(f"of the form {form}")
@@ -73,22 +73,23 @@ def _watterson(text: str) -> str:
     return _numbers("S:HZ")(text) if ":" in text else text
 
 
-def _keys(name: str) -> dict[str, Callable[[str], str]]:
-    """Each key's reader gives its value in canonical form."""
-    keys: dict[str, Callable[[str], str]]
+def _keys(name: str) -> dict[str, Reader]:
+    """In the order of a canonical spec, on which the seeds of stored sweeps depend."""
+    keys: dict[str, Reader]
+    count, row = _whole_from(1), _whole_from(0)
     if name in SYMBOL_FAULTS:
-        keys = {**dict.fromkeys(SYMBOL_FAULTS, _number), "move_span": _count,
-                "burst_length": _count, "leakage": _number, "spread": _number,
+        keys = {**dict.fromkeys(SYMBOL_FAULTS, _number), "move_span": count,
+                "burst_length": count, "leakage": _number, "spread": _number,
                 "resync": str}
     elif name in MATRIX_FAULTS:
-        keys = {**dict.fromkeys(MATRIX_FAULTS, _number), "jammed_row": _row}
+        keys = {**dict.fromkeys(MATRIX_FAULTS, _number), "jammed_row": row}
     elif name == "waveform":
         keys = {**{key: _level if key.endswith("_db") else _number
                    for key in ("center", "spacing", *WAVEFORM_NUMBERS)},
                 **{key: _numbers(form) for key, form in WAVEFORM_LISTS.items()},
                 "watterson": _watterson}
     else:
-        keys = {**({"slots": _count} if name == "rayleigh" else {}), "jammed_row": _row,
+        keys = {**({"slots": count} if name == "rayleigh" else {}), "jammed_row": row,
                 "narrowband": _number, "narrowband_db": _level, "impulse": _number,
                 "impulse_db": _level, "fade": _number}
     keys.pop(name, None)  # that one is swept
@@ -111,7 +112,7 @@ class Channel:
             key, _, value = entry.partition("=")
             if key not in keys:
                 raise ValueError(f"channel {spec!r}: no key {key!r}; {name} takes "
-                                 f"{', '.join(keys) or 'none'}")
+                                 f"{', '.join(keys)}")
             if key in dict(entries) and key not in REPEATED_KEYS:
                 raise ValueError(f"channel {spec!r}: {key} is given twice")
             try:
@@ -132,20 +133,23 @@ class Channel:
         keys = ",".join(f"{key}={value}" for key, value in self.entries)
         return f"{self.name}:{keys}" if keys else self.name
 
-    @property
-    def detail(self) -> str:
-        return DETAILS[self.name]
-
-    @property
-    def takes_noise(self) -> bool:
-        return self.detail in ("energy", "waveform")
-
-    @property
-    def takes_level(self) -> bool:
-        return any(SWEPT_LEVEL in value.split(":") for _, value in self.entries)
+    def check_axes(self, axes: set[str]) -> None:
+        if DETAILS[self.name] in ("symbol", "matrix"):
+            fits = axes == {"probability"}
+            rule = "--probability, and takes no --ebn0, --esn0 or --level"
+        elif axes - {"level_db"} not in ({"ebn0_db"}, {"esn0_db"}):
+            fits, rule = False, "--ebn0 or --esn0, and takes no --probability"
+        else:
+            fits = ("level_db" in axes) == any(
+                SWEPT_LEVEL in value.split(":") for _, value in self.entries)
+            rule = ("--level together with the word 'level' in the place of an "
+                    "interferer's dB, as in waveform:carrier=150:level or "
+                    "awgn:jammed_row=0,narrowband_db=level")
+        if not fits:
+            raise ValueError(f"the channel {self.name} needs {rule}")
 
     def inputs(self, code: core.code, value: float) -> tuple[str, ...]:
-        return INPUTS[self.detail]
+        return INPUTS[DETAILS[self.name]]
 
     def at_level(self, level_db: Optional[float]) -> "Channel":
         if level_db is None:
@@ -153,3 +157,49 @@ class Channel:
         return Channel(self.name, tuple(
             (key, value.replace(SWEPT_LEVEL, shortest(level_db)))
             for key, value in self.entries))
+
+    def trial(self, code: core.code, value: float, kind: core._decisions) -> core._trial:
+        """`value` is Es/N0 in dB or a probability. Refuses a code that does not suit."""
+        detail = DETAILS[self.name]
+        if detail == "waveform":
+            return self._waveform_trial(code, value, kind)
+        numbers = {_field(key): float(text) for key, text in self.entries
+                   if key != "resync"}
+        rows = self._each("jammed_row", int)
+        if detail == "energy":
+            numbers.setdefault("slots", 1 if self.name == "rayleigh" else 0)
+            return core._energy_trial(code, value, numbers, rows, kind)
+        numbers[_field(self.name)] = value
+        if detail == "symbol":
+            resync = dict(self.entries).get("resync")
+            return core._symbol_trial(code, numbers, resync, kind)
+        has_swap_rule = code.spec.partition(":")[0] in ("swap", "swap-dual")
+        return core._matrix_trial(code, numbers, rows, has_swap_rule, kind)
+
+    def _waveform_trial(self, code: core.code, esn0_db: float,
+                        kind: core._decisions) -> core._trial:
+        given = dict(self.entries)
+        numbers = {key: float(given[key]) for key in WAVEFORM_NUMBERS if key in given}
+        center, spacing = (float(given.get(key, 0)) for key in ("center", "spacing"))
+        baud = numbers.setdefault("baud", DEFAULT_BAUD)
+        width = 2 * abs(center) + code.alphabet_size * (spacing or baud)
+        numbers.setdefault("sample_rate", max(SAMPLES_PER_SYMBOL * baud, 2 * width))
+        echoes = self._each("echo", core.signal_path)
+        settings = core.channel_settings(
+            esn0_db=esn0_db, carriers=self._each("carrier", core.carrier),
+            noise_bands=self._each("noise_band", core.noise_band),
+            tone_fades=self._each("tone_fade", core.tone_fade),
+            watterson=next(iter(self._each("watterson", core.watterson)), None),
+            paths=[core.signal_path(0), *echoes] if echoes else [], **numbers)
+        return core._waveform_trial(code, center, spacing, settings, kind)
+
+    def _each(self, wanted: str, make: Callable[..., Any]) -> list:
+        """One for each entry of a key: from its numbers, or from its single word."""
+        return [make(*(map(float, value.split(":")) if ":" in value else [value]))
+                for key, value in self.entries if key == wanted]
+
+
+def _field(key: str) -> str:
+    """What the library calls a key."""
+    is_fault = key in SYMBOL_FAULTS or key in MATRIX_FAULTS
+    return key.replace("-", "_") + "_rate" if is_fault else key

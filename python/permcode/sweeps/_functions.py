@@ -30,6 +30,11 @@ class FunctionChannel:
     def spec(self) -> str:
         return f"function:{self.name}"
 
+    def check_axes(self, axes: set[str]) -> None:
+        if len(axes) != 1:
+            raise ValueError(f"the channel {self.name} needs one of ebn0, esn0, "
+                             "probability and level")
+
     def inputs(self, code: core.code, value: float) -> tuple[str, ...]:
         """What it can give a decoder, the default first, as a trial call shows."""
         sent = code.encode(np.zeros((2, code.message_bits), np.uint8)).reshape(2, -1)

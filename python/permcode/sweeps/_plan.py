@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From what was asked to the list of points, refusing whatever could not run."""
 
+import collections.abc
 import dataclasses
 import hashlib
 import itertools
 import math
-from typing import Any, Iterator, Mapping, Optional, Sequence, Union
+import numbers
+from typing import Any, Iterable, Iterator, Mapping, Optional, Sequence, Union
 
 import numpy as np
 
@@ -13,12 +15,16 @@ from .. import permcode_python as core
 from .._python_code import python_code
 from ._channels import Channel, shortest
 from ._digests import codebook_digest, source_digest
-from ._functions import FunctionChannel
-from ._rows import AXES, Row, position
-from ._trials import make_trial
+from ._functions import Function, FunctionChannel
+from ._rows import AXES, NOISE_AXES, Row, position
 
 MOST_POINTS = 10_000
+MOST_COUNTED = 10 ** 15
+LARGEST_DB = 100
 
+Code = Union[str, core.code]
+AnyChannel = Union[str, Function]
+Values = Union[float, Iterable[float]]
 Simulated = Union[Channel, FunctionChannel]
 Axes = Mapping[str, Sequence[float]]  # the values of each column of AXES that is given
 
@@ -39,8 +45,7 @@ class Point:
             trial = self.channel.trial(self.code, position(self.row), kind)
         else:
             value = position(self.row) if self.esn0_db is None else self.esn0_db
-            trial = make_trial(self.channel.at_level(self.row.level_db), self.code, value,
-                               kind)
+            trial = self.channel.at_level(self.row.level_db).trial(self.code, value, kind)
         if self.row.failed_bits != "zeros":
             trial.use_best_effort()
         return trial
@@ -52,18 +57,68 @@ class Point:
         return int.from_bytes(hashlib.sha256(name.encode()).digest()[:8], "big")
 
 
-def make_points(codes: Sequence[core.code], channels: Sequence[Simulated],
-                decoders: Sequence[str], axes: Axes, **fields: Any) -> list[Point]:
-    """In the order asked. `fields` are further ones of `Row`."""
+def points_of(codes: Any, channels: Any, decoders: Any, *, seed: int = 0, errors: int = 1,
+              max_blocks: int = 1, best_effort: bool = False,
+              **columns: Values) -> list[Point]:
+    """In the order asked. `columns` are those of AXES."""
+    axes = {axis: values for axis, given in columns.items()
+            if (values := _axis_values(axis, given))}
+    codes = [code_of(code) for code in _listed("codes", codes, object)]
+    channels = [
+        Channel.parse(each) if isinstance(each, str) else FunctionChannel(each)
+        for each in _listed("channels", channels, (str, collections.abc.Callable))]
+    decoders = _listed("decoders", decoders, str)
+    fields = dict(target_errors=whole("errors", errors, 1, MOST_COUNTED),
+                  max_blocks=whole("max_blocks", max_blocks, 1, MOST_COUNTED),
+                  seed=whole("seed", seed, 0, 2 ** 64 - 1),
+                  failed_bits="best-effort" if best_effort else "zeros")
     for channel in channels:
-        _check_axes(channel, axes)
-    _check_values(axes)
+        channel.check_axes(set(axes))
     count = math.prod(map(len, (codes, channels, decoders, *axes.values())))
     if not 0 < count <= MOST_POINTS:
         raise ValueError(f"a sweep has from 1 to {MOST_POINTS} points, not {count}")
-
     return [point for code in codes for channel in channels
             for point in _curves(code, channel, decoders, axes, fields)]
+
+
+def _axis_values(axis: str, given: Values) -> list[float]:
+    values = list(map(float, _listed(axis.removesuffix("_db"), given, numbers.Real)))
+    low, high, unit = (0, 1, "") if axis == "probability" else (
+        -LARGEST_DB, LARGEST_DB, " dB")
+    for value in values:
+        if not low <= value <= high:
+            raise ValueError(f"{AXES[axis]} must be from {low} to {high}{unit}, "
+                             f"not {value:g}")
+    return values
+
+
+def code_of(code: Any) -> core.code:
+    if isinstance(code, str):
+        return core.make_code(code)
+    if isinstance(code, core.code):
+        return code
+    advice = f"; make one with {code.__name__}()" if isinstance(code, type) else ""
+    raise ValueError(f"codes cannot hold {code!r}{advice}")
+
+
+def _listed(name: str, given: Any, kind: Any) -> list:
+    """One value, or any iterable of them."""
+    is_single = isinstance(given, str) or not isinstance(given, Iterable)
+    values = [given] if is_single else list(itertools.islice(given, MOST_POINTS + 1))
+    if len(values) > MOST_POINTS:
+        raise ValueError(f"{name} has more values than a sweep's {MOST_POINTS} points")
+    for value in values:
+        if not isinstance(value, kind):
+            raise ValueError(f"{name} cannot hold {value!r}")
+    return values
+
+
+def whole(name: str, value: Any, lowest: int, highest: int) -> int:
+    if not (isinstance(value, numbers.Real) and lowest <= float(value)
+            and value <= highest and value % 1 == 0):
+        raise ValueError(f"{name} must be a whole number from {lowest} to {highest}, "
+                         f"not {value!r}")
+    return int(value // 1)
 
 
 def _curves(code: core.code, channel: Simulated, decoders: Sequence[str], axes: Axes,
@@ -105,37 +160,10 @@ def _places(code: core.code, axes: Axes) -> Iterator[tuple[dict, Optional[float]
         place: dict[str, Any] = {**dict.fromkeys(AXES), "axis": names[-1]}
         place.update(zip(names, values))
         esn0_db = None
-        if names[0] in ("ebn0_db", "esn0_db"):
+        if names[0] in NOISE_AXES:
             place |= noise_levels(code, names[0], values[0])
             esn0_db = values[0] + (names[0] == "ebn0_db") * _slot_over_bit_db(code)
         yield place, esn0_db
-
-
-def _check_axes(channel: Simulated, axes: Axes) -> None:
-    given = set(axes)
-    if isinstance(channel, FunctionChannel):
-        fits, rule = len(given) == 1, "one of ebn0, esn0, probability and level"
-    elif channel.takes_noise:
-        fits = given - {"level_db"} in ({"ebn0_db"}, {"esn0_db"})
-        rule = "--ebn0 or --esn0, and takes no --probability"
-        if fits and ("level_db" in given) != channel.takes_level:
-            fits, rule = False, ("--level together with the word 'level' in the place of "
-                                 "an interferer's dB, as in waveform:carrier=150:level "
-                                 "or awgn:jammed_row=0,narrowband_db=level")
-    else:
-        fits = given == {"probability"}
-        rule = "--probability, and takes no --ebn0, --esn0 or --level"
-    if not fits:
-        raise ValueError(f"the channel {channel.name} needs {rule}")
-
-
-def _check_values(axes: Axes) -> None:
-    for axis, values in axes.items():
-        low, high, unit = (0, 1, "") if axis == "probability" else (-100, 100, " dB")
-        for value in values:
-            if not low <= value <= high:
-                raise ValueError(f"{AXES[axis]} must be from {low} to {high}{unit}, "
-                                 f"not {value:g}")
 
 
 def _check_trial(point: Point) -> None:

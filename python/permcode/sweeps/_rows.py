@@ -12,6 +12,7 @@ COUNTS = ("blocks", "failures", "undetected_errors", "bit_errors",
           "squared_symbol_errors")
 AXES = {"ebn0_db": "Eb/N0", "esn0_db": "Es/N0", "probability": "a probability",
         "level_db": "a level"}
+NOISE_AXES = ("ebn0_db", "esn0_db")  # each follows from the other; higher is easier
 MEASURED = "measured"
 
 
@@ -113,18 +114,18 @@ class Row:
         return self._ser_interval()[1]
 
     def _ber_interval(self) -> tuple[float, float]:
-        return clustered_interval(self.blocks, self.bits, self.bit_errors,
-                                  self.squared_bit_errors)
+        return _clustered_interval(self.blocks, self.bits, self.bit_errors,
+                                   self.squared_bit_errors)
 
     def _ser_interval(self) -> tuple[float, float]:
         if not self.symbols:
             return math.nan, math.nan
-        return clustered_interval(self.blocks, self.symbols, self.symbol_errors,
-                                  self.squared_symbol_errors)
+        return _clustered_interval(self.blocks, self.symbols, self.symbol_errors,
+                                   self.squared_symbol_errors)
 
 
-def clustered_interval(blocks: int, items: int, errors: int,
-                       squared_errors: int) -> tuple[float, float]:
+def _clustered_interval(blocks: int, items: int, errors: int,
+                        squared_errors: int) -> tuple[float, float]:
     """Errors come in clusters, a block at a time. As Korn and Graubard do for surveys,
     take as many independent trials as would give the variance that was seen."""
     spread = blocks * squared_errors - errors ** 2
@@ -139,7 +140,7 @@ def check(row: Row) -> None:
     if row.axis not in AXES or getattr(row, row.axis) is None:
         raise ValueError(f"axis must name a column of {', '.join(AXES)} that is given")
     if row.ebn0_db is not None and row.probability is not None:
-        raise ValueError("exactly one of ebn0_db and probability must be given")
+        raise ValueError("ebn0_db and probability cannot both be given")
     if row.failed_bits not in ("zeros", "best-effort"):
         raise ValueError(f"failed_bits must be zeros or best-effort: {row.failed_bits!r}")
 
@@ -174,10 +175,6 @@ def position(row: Row) -> float:
 
 def is_measured(row: Row) -> bool:
     return row.channel.startswith(MEASURED)
-
-
-def is_complete(row: Row) -> bool:
-    return row.stopped_by != "time"
 
 
 def added(row: Row, counts: Mapping[str, int]) -> Row:

@@ -5,7 +5,8 @@ import time
 from typing import Callable, Iterable, Optional, Sequence, Union
 
 from .._atomic import PathName
-from ._arguments import AnyChannel, Code, Values, points_of, whole
+from .._python_code import python_code
+from ._plan import AnyChannel, Code, Point, Values, points_of, whole
 from ._rows import Row, identity
 from ._schedule import Tally, chain_curves, work_on
 from ._store import EXISTING, Store
@@ -51,11 +52,10 @@ def run(codes: Union[Code, Iterable[Code]],
     work starts.
     """
     _check_options(time_limit, jobs, scheduler, existing)
-    asked = points_of(codes, channels, decoders,
-                      dict(ebn0=ebn0, esn0=esn0, probability=probability, level=level),
-                      seed=seed, errors=errors, max_blocks=max_blocks,
-                      best_effort=best_effort)
-    points = {identity(point.row): point for point in asked}.values()
+    points = _distinct(points_of(
+        codes, channels, decoders, ebn0_db=ebn0, esn0_db=esn0, probability=probability,
+        level_db=level, seed=seed, errors=errors, max_blocks=max_blocks,
+        best_effort=best_effort))
     store = Store(output, [point.row for point in points], existing)
     tallies = [Tally(point, store.start_of(point.row), time_limit) for point in points]
     ordered = chain_curves(tallies) if stop_when_clean else tallies
@@ -73,6 +73,19 @@ def run(codes: Union[Code, Iterable[Code]],
         finally:
             _save(store, tallies, is_last=True)
     return [tally.row for tally in tallies if not tally.is_skipped]
+
+
+def _distinct(points: Sequence[Point]) -> list[Point]:
+    """A point that is asked for twice runs once."""
+    firsts: dict[tuple, Point] = {}
+    for point in points:
+        first = firsts.setdefault(identity(point.row), point)
+        if first.channel != point.channel or (
+                isinstance(point.code, python_code) and first.code is not point.code):
+            raise ValueError(f"two codes or channels would share the rows of "
+                             f"{point.row.code} on {point.row.channel}; give them "
+                             "different names")
+    return list(firsts.values())
 
 
 def _save(store: Store, tallies: Sequence[Tally], is_last: bool) -> None:

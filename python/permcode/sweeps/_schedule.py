@@ -12,11 +12,10 @@ import math
 from typing import Iterator, Optional, Sequence
 
 from ._plan import Point
-from ._rows import Row, added, identity, is_complete, position
+from ._rows import NOISE_AXES, Row, added, identity, position
 from ._workers import Outcome, Stretch, Workers
 
 POLL_SECONDS = 0.25
-EASIER_UPWARDS = ("ebn0_db", "esn0_db")
 
 
 class Tally:
@@ -38,7 +37,7 @@ class Tally:
 
     @property
     def is_done(self) -> bool:
-        return (self.is_skipped or is_complete(self.row)
+        return (self.is_skipped or self.row.stopped_by != "time"
                 or self._seconds >= self._time_limit)
 
     @property
@@ -95,12 +94,12 @@ def chain_curves(tallies: Sequence[Tally]) -> list[Tally]:
     curves: dict[tuple, list[Tally]] = {}
     for tally in tallies:
         row = tally.row
-        swept = ("ebn0_db", "esn0_db") if row.axis in EASIER_UPWARDS else (row.axis,)
+        swept = NOISE_AXES if row.axis in NOISE_AXES else (row.axis,)
         anywhere = dataclasses.replace(row, **dict.fromkeys(swept))
         curves.setdefault(identity(anywhere), []).append(tally)
     for curve in curves.values():
         curve.sort(key=lambda tally: position(tally.row),
-                   reverse=curve[0].row.axis not in EASIER_UPWARDS)
+                   reverse=curve[0].row.axis not in NOISE_AXES)
         for harder, tally in zip(curve, curve[1:]):
             tally.harder = harder
     return [tally for curve in curves.values() for tally in curve]

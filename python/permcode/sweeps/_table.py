@@ -28,7 +28,9 @@ COLUMNS = ("code", "channel", "decoder", "ebn0_db", "probability", "blocks",
            "target_errors", "max_blocks", "message_bits", "codebook_sha256",
            "permcode_version", "format_version", *SINCE_VERSION_2)
 FIELDS = {field.name: field.type for field in dataclasses.fields(Row)}
-FORMULA = re.compile(r"'*[=+\-@]")  # a spreadsheet would run a name that starts so
+# A name that starts so would be a formula to a spreadsheet, or a comment to the reader.
+ESCAPED = re.compile(r"'*[=+\-@#]")
+NOT_TEXT = re.compile(r"[\0\r\x1b\ud800-\udfff]")
 TOTALS = ("block_errors", "bits")  # follow from other columns, and so reveal damage
 ENCODINGS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16",
              codecs.BOM_UTF16_BE: "utf-16"}
@@ -51,9 +53,17 @@ def _cell(row: Row, name: str) -> Any:
     value = FORMAT_VERSION if name == "format_version" else getattr(row, name)
     if name in (*RATES, *SYMBOL_RATES):
         return "" if math.isnan(value) else f"{value:.10g}"
-    if isinstance(value, str) and FORMULA.match(value):
+    if isinstance(value, str) and ESCAPED.match(value):
         return "'" + value
     return shortest(value) if isinstance(value, float) else value
+
+
+def check_names(row: Row) -> None:
+    """Refuses a row that would not read back as itself."""
+    for name in (row.code, row.channel):
+        if NOT_TEXT.search(name) or name != name.strip():
+            raise ValueError(f"a table cannot hold the name {name!r}: it must be plain "
+                             "text, without a space at either end")
 
 
 def write(rows: Iterable[Row], path: PathName) -> None:
@@ -153,9 +163,9 @@ def _value(name: str, text: str) -> Any:
     if FIELDS[name] is str:
         if not text and not name.endswith("_sha256"):
             raise ValueError(f"{name} is empty")
-        if re.search(r"[\0\r\x1b]", text):
+        if NOT_TEXT.search(text):
             raise ValueError(f"{name} holds a control character: {text!r}")
-        return text.removeprefix("'") if FORMULA.match(text) else text
+        return text.removeprefix("'") if ESCAPED.match(text) else text
     if FIELDS[name] is int:
         return _whole(name, text)
     if not text:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tables of results, their plots, and the commands that write them."""
+"""Tables of results: their formats, and resuming from them."""
 
-import argparse
 import csv
 import dataclasses
 import io
@@ -11,8 +10,6 @@ from pathlib import Path
 import pytest
 from gnuradio import permcode
 from gnuradio.permcode import sweeps
-from gnuradio.permcode._reproduce import comma_free, findings, maps, report
-from gnuradio.permcode.cli.sweep import values
 
 RELEASED = Path(__file__).parent / "released/sweep-v1.csv"
 SMALL = dict(codes="affine:M=5", ebn0=[2, 4], errors=30)
@@ -72,47 +69,12 @@ def test_a_table_of_the_second_format_is_read_whole(tmp_path):
     assert sweeps.read(tmp_path / "t.csv") == rows
 
 
-@pytest.mark.parametrize("name", ["=1+1", "'=1", "-a", "'a"])
+@pytest.mark.parametrize("name", ["=1+1", "'=1", "-a", "'a", "#1"])
 def test_a_name_stays_text(name, tmp_path):
     rows = [dataclasses.replace(sweeps.read(RELEASED)[0], code=name)]
     sweeps.write(rows, tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text().splitlines()[1].startswith("'")
     assert sweeps.read(tmp_path / "t.csv") == rows
-
-
-def measured(**changes):
-    return sweeps.measured_row(permcode.make_code("affine:M=5"), "soft", 3.3, **dict(
-        blocks=100, failures=0, undetected_errors=9, bit_errors=18,
-        undetected_bit_errors=18, squared_bit_errors=40) | changes)
-
-
-def test_measured_rows_stay_in_a_table_and_are_drawn_over_their_simulation(tmp_path):
-    sweeps.write([measured()], tmp_path / "t.csv")
-    simulated = sweeps.run(**SMALL, output=tmp_path / "t.csv")
-    rows = sweeps.read(tmp_path / "t.csv")
-    assert rows == [measured(), *simulated]
-    line, points = sweeps.plot(rows, tmp_path / "p.svg").get_legend_handles_labels()[0]
-    assert line.get_color() == points.get_color()
-    assert (line.get_linestyle(), line.get_marker()) == ("-", "")
-    assert points.get_linestyle() == "None"
-    assert points.get_xydata().tolist() == [[3.3, 0.045]]
-    with pytest.raises(ValueError, match="contradict"):
-        measured(blocks=5)
-
-
-def test_a_plot_takes_and_returns_axes(monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "agg")
-    from matplotlib import pyplot
-
-    rows = sweeps.run(**SMALL, decoders=["soft", "hard"])
-    axes = sweeps.plot(rows[:2], rate="ser", over="esn0_db")
-    assert axes is pyplot.gca()
-    assert sweeps.plot(rows[2:], rate="ser", over="esn0_db", ax=axes) is axes
-    soft, hard = axes.get_legend_handles_labels()[0]
-    assert soft.get_color() != hard.get_color()
-    assert hard.get_xydata().tolist() == [[row.esn0_db, row.ser] for row in rows[2:]]
-    assert axes.get_ylim()[1] >= rows[2].ser
-    pyplot.close(axes.figure)
 
 
 def resaved(delimiter, change):
@@ -192,72 +154,19 @@ def test_a_time_limit_marks_its_rows_and_a_second_run_goes_on(tmp_path):
     assert sweeps.run(**options, output=tmp_path / "t.csv") == sweeps.run(**options)
 
 
-@pytest.mark.parametrize("name, start", [("p.png", b"\x89PNG"), ("p.PDF", b"%PDF")])
-def test_plots(name, start, tmp_path):
-    rows = sweeps.read(RELEASED)
-    with pytest.raises(ValueError, match="all over Eb/N0"):
-        sweeps.plot(rows, tmp_path / name)
-    sweeps.plot(rows[4:], tmp_path / name)
-    assert (tmp_path / name).read_bytes().startswith(start)
+def test_sweeps_that_share_a_table_keep_each_others_rows(tmp_path):
+    options, second = dict(SMALL, output=tmp_path / "t.csv", existing="append"), []
+
+    def run_another(*_):
+        second[:] = second or sweeps.run(**options, seed=1)
+
+    first = sweeps.run(**options, progress=run_another)
+    assert sweeps.read(tmp_path / "t.csv") == second + first
 
 
-@pytest.mark.parametrize("text, expected", [
-    ("2:8:2", [2, 4, 6, 8]), ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]), ("1:-2:-2", [1, -1]),
-    ("1e-3:0.1:x10", [0.001, 0.01, 0.1]), ("5,1:2:1", [5, 1, 2]), ("3:3:1", [3])])
-def test_ranges(text, expected):
-    assert values(text) == expected
-
-
-@pytest.mark.parametrize("text", ["8:2:2", "2:8:0", "2:8", "a", "", "1:2:3:4", "nan",
-                                  "0:1:x2", "1:2:x1", "0:1:1e-9", "0:9e999999:1e-999999"])
-def test_bad_ranges(text):
-    with pytest.raises(argparse.ArgumentTypeError, match=repr(text)):
-        values(text)
-
-
-def test_the_command_prints_a_table_and_draws_theory(cli, tmp_path):
-    command = "sweep", "--code", "uncoded:M=4", "--ebn0", "-2:2:2", "30"
-    command += "--max-blocks", "1k"
-    assert ".png" in cli(*command, "--plot", "p.jpg", status=2).stderr
-    assert "No such file" in cli(*command, "-o", "gone/t.csv", status=2).stderr
-    table = cli(*command, "--plot", "p.svg").stdout.decode()
-    rows = list(csv.DictReader(table.splitlines()))
-    assert [row["ebn0_db"] for row in rows] == ["-2", "0", "2", "30"]
-    assert float(rows[0]["ber"]) == pytest.approx(
-        int(rows[0]["bit_errors"]) / int(rows[0]["bits"]))
-    picture = (tmp_path / "p.svg").read_text()
-    assert all(label in picture for label in ("uncoded:M=4, soft", "theory", "no errors"))
-
-
-def test_the_command_runs_a_python_code_and_never_replaces_it(cli, tmp_path):
-    source = """from gnuradio import permcode
-class Bit(permcode.python_code):
-    message_bits, length, alphabet_size = 1, 1, 2
-    encode_blocks = lambda self, bits: bits
-"""
-    (tmp_path / "bit.py").write_text(source)
-    command = "sweep", "--code", "python:file=bit.py", "--esn0", "0:30:10"
-    command += "--max-blocks", "1k", "--stop-when-clean", "--best-effort"
-    assert "the input" in cli(*command, "-o", "bit.py", "--overwrite", status=2).stderr
-    cli(*command, "-o", "t.csv")
-    assert [(row.code, row.esn0_db, row.failed_bits) for row in sweeps.read(
-        tmp_path / "t.csv")] == [("Bit", db, "best-effort") for db in (0, 10, 20)]
-
-
-def test_reproduce_writes_one_page_with_computed_verdicts(cli, tmp_path):
-    log = cli("reproduce", "--quick", "-o", "r.html").stderr
-    page = (tmp_path / "r.html").read_text()
-    assert page.count("<h2>") == 4 and page.count("<img") == 10
-    assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert re.findall(r"  (.*): \d+ of \d+ differ", log) == [
-        "The rate for large K",
-        "Block error rates, with words matched by their place in the stream"]
-
-
-def test_a_verdict_can_fail():
-    assert comma_free.share("", 0.9799, 97_900, 100_000).agrees
-    assert not comma_free.share("", 0.9799, 97_000, 100_000).agrees
-    assert maps.compared("", 0.05, 0.01, maps.Estimate(0.0105, 0.003, 10 ** 5)).agrees
-    assert not maps.compared("", 0.05, 0.01, maps.Estimate(0.012, 0.003, 10 ** 5)).agrees
-    finding = findings.Finding("", "", [findings.equal("", 1, ours) for ours in (1, 2)])
-    assert report.verdict(finding) == ("differs", "1 of 2 differ")
+def test_a_name_that_would_not_read_back_is_refused_before_any_work(tmp_path):
+    book = tmp_path / "a\x1bb"
+    book.write_text("0 1 2\n1 2 0\n")
+    with pytest.raises(ValueError, match="cannot hold the name"):
+        sweeps.run(f"table:file={book}", ebn0=3, output=tmp_path / "t.csv",
+                   progress=pytest.fail)
