@@ -30,12 +30,18 @@
 #include <random>
 #include <thread>
 
+namespace uhd::rfnoc {
+struct action_info;
+}
+
 namespace {
 
 using sample = std::complex<float>;
 using event = uhd::async_metadata_t;
 using uhd::rx_metadata_t;
 namespace fs = std::filesystem;
+//! The streamers of UHD 4.9 must take these. Those of 4.3 have no method to override.
+using action = std::shared_ptr<uhd::rfnoc::action_info>;
 
 constexpr std::size_t packet_samples = 2000;
 const std::string board = "/mboards/0/";
@@ -102,6 +108,7 @@ public:
 
     std::size_t get_num_channels() const override { return 1; }
     std::size_t get_max_num_samps() const override { return packet_samples; }
+    void post_output_action(const action&, std::size_t) {}
 
     std::size_t send(const buffs_type& buffers,
                      std::size_t count,
@@ -178,6 +185,7 @@ public:
 
     std::size_t get_num_channels() const override { return 1; }
     std::size_t get_max_num_samps() const override { return packet_samples; }
+    void post_input_action(const action&, std::size_t) {}
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
