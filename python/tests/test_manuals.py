@@ -29,7 +29,7 @@ def test_the_man_page_has_every_flag_of_every_command(manuals):
     assert done.stderr == ""
     parts = re.split(r"^   (permcode .*)\n", done.stdout, flags=re.M)
     sections = dict(zip(parts[1::2], parts[2::2]))
-    for command in list(command_tree().walk())[1:]:
+    for command in command_tree().descendants():
         for flag in re.findall(r"^  (--[\w-]+)", command.parser.format_help(), re.M):
             assert re.search(rf"^ +{flag}\b", sections[command.name], re.M)
 

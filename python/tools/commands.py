@@ -3,7 +3,6 @@
 
 import argparse
 from dataclasses import dataclass
-from typing import Iterator
 
 from gnuradio.permcode.cli import main
 
@@ -24,6 +23,12 @@ class Command:
                 if action.option_strings and action.help != argparse.SUPPRESS]
 
     @property
+    def arguments(self) -> list[argparse.Action]:
+        """Flags, hidden ones too, and positional arguments; not --help or a command."""
+        return [action for action in self.parser._actions
+                if action.dest != "help" and action.nargs != argparse.PARSER]
+
+    @property
     def children(self) -> list["Command"]:
         for action in self.parser._actions:
             if isinstance(action, argparse._SubParsersAction):
@@ -32,10 +37,11 @@ class Command:
                         for word, parser in action.choices.items()]
         return []
 
-    def walk(self) -> Iterator["Command"]:
-        yield self
-        for child in self.children:
-            yield from child.walk()
+    def descendants(self) -> list["Command"]:
+        return [each for child in self.children for each in child.walk()]
+
+    def walk(self) -> list["Command"]:
+        return [self, *self.descendants()]
 
     def help_of(self, action: argparse.Action) -> str:
         return self.parser._get_formatter()._expand_help(action) if action.help else ""

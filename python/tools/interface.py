@@ -4,7 +4,6 @@
 An argument is a fact of its own, so adding an optional one last removes no fact.
 """
 
-import argparse
 import ast
 import inspect
 import re
@@ -15,8 +14,8 @@ from typing import Iterator
 
 import yaml  # type: ignore[import]
 from gnuradio import permcode
-from gnuradio.permcode.cli import main
 
+from .commands import command_tree
 from .stubs import stub_of
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -82,29 +81,19 @@ def python_facts() -> Iterator[str]:
 
 
 def public_modules() -> list[ModuleType]:
-    from gnuradio.permcode import code_test, link, recordings, sweeps
-    return [code_test, link, recordings, sweeps]
+    return [getattr(permcode, name) for name in permcode._MODULES]
 
 
-def flag_facts(prefix: str, parser: argparse.ArgumentParser) -> Iterator[str]:
-    for action in parser._actions:
-        if isinstance(action, argparse._SubParsersAction):
-            for name, subparser in action.choices.items():
-                yield from flag_facts(f"{prefix} {name}", subparser)
-        elif action.dest != "help":
+def command_facts() -> Iterator[str]:
+    root = command_tree()
+    yield from (f"command {name}" for flag in root.flags for name in flag.option_strings)
+    for command in root.descendants():
+        prefix = " ".join(["command", *command.words[1:]])
+        for action in command.arguments:
             for flag in action.option_strings or [action.dest.upper()]:
                 yield f"{prefix} {flag}" + (
                     " is required" if action.required else f" = {action.default!r}")
                 yield from (f"{prefix} {flag} {each}" for each in action.choices or [])
-
-
-def command_facts() -> Iterator[str]:
-    yield from (f"command {flag}" for action in main.make_parser(None)._actions
-                for flag in action.option_strings)
-    for command in main.COMMANDS:
-        parser = argparse.ArgumentParser()
-        main.load(command).add_arguments(parser)
-        yield from flag_facts(f"command {command}", parser)
 
 
 def companion_facts() -> Iterator[str]:

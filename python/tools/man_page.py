@@ -36,8 +36,7 @@ def argument_lines(command: Command) -> Iterator[str]:
     formatter = command.parser._get_formatter()
     for group in command.parser._action_groups:
         actions = [action for action in group._group_actions
-                   if action.help != argparse.SUPPRESS and action.dest != "help"
-                   and action.nargs != argparse.PARSER]
+                   if action in command.arguments and action.help != argparse.SUPPRESS]
         if actions and group not in (command.parser._positionals,
                                      command.parser._optionals):
             yield f".PP\n\\fI{escaped(group.title or '')}\\fR"
@@ -68,8 +67,7 @@ def man_page(root: Command) -> str:
           for flag in root.flags),
         ".SH COMMANDS",
         *(entry(command.words[-1], command.summary) for command in root.children),
-        *(line for child in root.children for command in child.walk()
-          for line in command_lines(command)),
+        *(line for command in root.descendants() for line in command_lines(command)),
         '.SH "EXIT STATUS"',
         *(entry(str(status), meaning) for status, meaning in EXIT_STATUSES.items()),
         '.SH "SEE ALSO"\n.BR gnuradio\\-companion (1)\n.PP',
