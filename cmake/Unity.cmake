@@ -2,6 +2,7 @@
 # Most of a small file's compile time goes on headers, so neighbours are compiled together.
 option(ENABLE_UNITY_BUILD "Compile the sources of a folder in batches" ON)
 
+# compile_in_batches(TARGET [HEADER_TO_PRECOMPILE])
 function(compile_in_batches target)
     if(NOT ENABLE_UNITY_BUILD)
         return()
@@ -10,17 +11,14 @@ function(compile_in_batches target)
     set_target_properties(
         ${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP UNITY_BUILD_CODE_BEFORE_INCLUDE
                              "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+    set_target_properties(${target} PROPERTIES PRECOMPILE_HEADERS "${ARGN}")
     get_target_property(sources ${target} SOURCES)
     foreach(source IN LISTS sources)
-        # Highway includes a file of kernels again for each instruction set.
-        file(STRINGS ${source} is_kernel REGEX "hwy/foreach_target.h")
-        if(NOT is_kernel)
-            get_filename_component(folder ${source} DIRECTORY)
-            string(MAKE_C_IDENTIFIER "${folder}" folder)
-            list(LENGTH in_${folder} count)
-            list(APPEND in_${folder} ${source})
-            math(EXPR batch "${count} / ${batch_size}")
-            set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${batch})
-        endif()
+        get_filename_component(folder ${source} DIRECTORY)
+        string(MAKE_C_IDENTIFIER "${folder}" folder)
+        list(LENGTH in_${folder} count)
+        list(APPEND in_${folder} ${source})
+        math(EXPR batch "${count} / ${batch_size}")
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${batch})
     endforeach()
 endfunction()

@@ -17,7 +17,21 @@ add_library(permcode-algorithms OBJECT ${algorithm_sources})
 target_include_directories(permcode-algorithms PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(permcode-algorithms PUBLIC gnuradio::gnuradio-fft Volk::volk hwy::hwy
                       PRIVATE PkgConfig::fftw3f)
-compile_in_batches(permcode-algorithms)
+compile_in_batches(permcode-algorithms ${PROJECT_SOURCE_DIR}/cmake/precompiled.h)
+
+# Highway includes a file of kernels again for each instruction set, except these. Scalable
+# vectors cannot be held in arrays; such processors use NEON instead. SSSE3 gains little over the
+# portable code, and the variants of AVX3, which are the bits below it, add nothing that we use.
+set(unused_sets "HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3")
+foreach(source IN LISTS algorithm_sources)
+    file(STRINGS ${source} is_kernel REGEX "hwy/foreach_target.h")
+    if(is_kernel)
+        set_source_files_properties(
+            ${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_DEFINITIONS
+                                 "HWY_DISABLED_TARGETS=(${unused_sets} | (HWY_AVX3 - 1))")
+    endif()
+endforeach()
+
 if(SANITIZERS MATCHES fuzzer)
     # Tracing comparisons helps with parsers, and elsewhere takes most of a fuzzer's time.
     target_compile_options(permcode-algorithms PUBLIC -fno-sanitize-coverage=trace-cmp)

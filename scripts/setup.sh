@@ -10,9 +10,11 @@ else
     build=${PERMCODE_BUILD_DIR:-$root/build}
 fi
 cmake_arguments=()
+# Otherwise ccache gives up on a precompiled header.
+export CCACHE_SLOPPINESS=${CCACHE_SLOPPINESS:-pch_defines,time_macros}
 
-# enable OPTION...: configures the build tree, unless it has these CMake options on already.
-enable() {
+# configure [OPTION...]: does nothing if the build tree exists, with these CMake options on.
+configure() {
     local option flags=()
     for option in "$@"; do
         grep -qs "^$option:BOOL=ON" "$build/CMakeCache.txt" || flags+=("-D$option=ON")
@@ -41,7 +43,7 @@ use_sanitizers() {
     build=$build/$1
     cmake_arguments=(-DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=None -DENABLE_PYTHON=OFF
         "-DSANITIZERS=$2")
-    enable ENABLE_TESTING
+    configure ENABLE_TESTING
 }
 
 use_build() {
