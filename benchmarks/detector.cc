@@ -2,8 +2,6 @@
 // The tone bank against batched FFTW, with AVX2 alone and the input in cache.
 #include "support/fftw_bank.h"
 
-#include <hwy/targets.h>
-
 using namespace gr::permcode;
 using namespace gr::permcode::bench;
 
@@ -51,8 +49,7 @@ void race_awkward(const awkward_case& wanted)
 
 int main()
 {
-    if (hwy::SupportedTargets() & HWY_AVX2)
-        hwy::SetSupportedTargetsForTest(HWY_AVX2 | HWY_STATIC_TARGET);
+    use_avx2_at_most();
     for (const fsk_case shape : fsk_cases) {
         auto signal = shape.noisy_signal(shape.plan(0), cached_samples);
         auto peer = fftw_bank::tuned(shape, signal);

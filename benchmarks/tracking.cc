@@ -132,6 +132,7 @@ void race_fixed_timing(int length)
 
 int main()
 {
+    use_avx2_at_most();
     for (const double esn0_db : { 20, 12 })
         for (const int length : { 32, 80 })
             race_codec2(length, esn0_db);

@@ -2,6 +2,8 @@
 // Times us beside a peer, and reports to scripts/bench: a line of JSON for each case.
 #pragma once
 
+#include <hwy/targets.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <ctime>
@@ -19,6 +21,13 @@ struct rates {
     double ours = 0;
     double peer = 0;
 };
+
+//! As on most users' processors.
+inline void use_avx2_at_most()
+{
+    if (hwy::SupportedTargets() & HWY_AVX2)
+        hwy::SetSupportedTargetsForTest(HWY_AVX2 | HWY_STATIC_TARGET);
+}
 
 //! CPU seconds per run, over `runs` of them.
 inline double time_of(const task& run, int runs)

@@ -7,6 +7,15 @@
 
 namespace gr::permcode {
 
+//! The samples in a piece that is judged as one: about a quarter of a symbol.
+int impulse_length(double samples_per_symbol);
+
+//! `powers` are those of the pieces of `samples`, and of one more at each end.
+void turn_down_impulses(span<sample> samples,
+                        span<const float> powers,
+                        float usual,
+                        float threshold);
+
 /*!
  * Turns down impulses: stretches of up to about 8 symbols whose power is over `threshold`
  * times the usual. A burst of M-FSK has a steady power, so it passes at any level.
@@ -17,19 +26,13 @@ public:
     blanking_filter(double samples_per_symbol, float threshold);
 
 private:
-    static constexpr int pieces = 64; //!< in a hop; each is about a quarter of a symbol
-
-    struct hop_powers {
-        std::array<float, pieces> piece{};
-        float median = 0;
-    };
+    static constexpr int pieces = 64; //!< in a hop
 
     void filter(span<const sample> two_hops, span<sample> result) override;
-    static hop_powers measure(span<const sample> hop);
 
     float d_threshold;
-    hop_powers d_previous;
-    hop_powers d_current;
+    std::array<float, 3 * pieces> d_powers{}; //!< of the last hop, this and the next
+    std::array<float, 3> d_medians{};
 };
 
 } // namespace gr::permcode

@@ -48,15 +48,37 @@ void shift_run(span<const sample> input, parts turns, sample start, parts out)
         shift_vector(hn::CappedTag<float, 1>(), &input[i], turns + i, start, out + i);
 }
 
-void filter_run(span<const downconverter::window> windows,
-                parts input,
-                int length,
-                sample* out)
+template <typename Tag>
+HWY_INLINE sample sum_of_lanes(Tag d, hn::Vec<Tag> real, hn::Vec<Tag> imag)
+{
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3 // both at once, in half the steps
+    const auto pairs =
+        hn::InterleaveLower(d, real, imag) + hn::InterleaveUpper(d, real, imag);
+    const hn::Half<Tag> half;
+    const auto two = hn::LowerHalf(half, pairs) + hn::UpperHalf(half, pairs);
+    const auto one = two + hn::Shuffle1032(two);
+    return { hn::GetLane(one), hn::GetLane(hn::Shuffle2301(one)) };
+#else
+    return { hn::GetLane(hn::SumOfLanes(d, real)), hn::GetLane(hn::SumOfLanes(d, imag)) };
+#endif
+}
+
+//! Gives the outputs whose windows begin before `end`, and returns their number.
+std::size_t filter_run(const downconverter::filter& filter,
+                       parts input,
+                       downconverter::place& next,
+                       std::size_t end,
+                       sample* out,
+                       float* powers)
 {
     const hn::CappedTag<float, 8> d;
-    const int lanes = int(hn::Lanes(d));
-    for (const auto& [first, taps] : windows) {
-        const auto [real, imag] = input + first;
+    const int lanes = int(hn::Lanes(d)), length = filter.length;
+    auto [whole, fraction] = next;
+    std::size_t count = 0;
+    for (; whole < end; ++count) {
+        const float* taps =
+            &filter.taps[((fraction >> 32) * filter.phases >> 32) * length];
+        const auto [real, imag] = input + whole;
         auto a = hn::Zero(d), b = a, c = a, e = a;
         for (int i = 0; i < length; i += 2 * lanes) {
             const auto low = hn::Load(d, taps + i), high = hn::Load(d, taps + i + lanes);
@@ -65,9 +87,13 @@ void filter_run(span<const downconverter::window> windows,
             c = hn::MulAdd(high, hn::LoadU(d, real + i + lanes), c);
             e = hn::MulAdd(high, hn::LoadU(d, imag + i + lanes), e);
         }
-        *out++ = { hn::GetLane(hn::SumOfLanes(d, hn::Add(a, c))),
-                   hn::GetLane(hn::SumOfLanes(d, hn::Add(b, e))) };
+        out[count] = sum_of_lanes(d, hn::Add(a, c), hn::Add(b, e));
+        powers[count] = std::norm(sample(real[length / 2 - 1], imag[length / 2 - 1]));
+        fraction += filter.step.fraction;
+        whole += filter.step.whole + (fraction < filter.step.fraction);
     }
+    next = { whole, fraction };
+    return count;
 }
 
 } // namespace
@@ -85,10 +111,6 @@ constexpr int oscillator_length = 1024;
 constexpr double largest_step = 1e5;
 // Rounding the time to this fraction of an output leaves spurs below -78 dB.
 constexpr double phases_per_output = 4096;
-// A Kaiser window for 80 dB, whose length is this over the transition's width.
-constexpr double kaiser_beta = 7.86;
-constexpr double kaiser_length = 5;
-constexpr int vector_width = 16; // a filter's length is a multiple of it
 
 //! How many fractions of an input sample the outputs' times are rounded to. At most
 //! pairs of rates, a few are exact.
@@ -101,14 +123,14 @@ int phases_for(double step)
     return most;
 }
 
-double windowed_sinc(double time, double cutoff, double half_length)
+double windowed_sinc(double time, double cutoff, double half_length, double beta)
 {
     const double edge = time / half_length;
     if (std::abs(edge) >= 1)
         return 0;
     const double angle = 2 * M_PI * cutoff * time;
     return (angle == 0 ? 1 : std::sin(angle) / angle) *
-           std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - edge * edge));
+           std::cyl_bessel_i(0, beta * std::sqrt(1 - edge * edge));
 }
 
 } // namespace
@@ -116,7 +138,8 @@ double windowed_sinc(double time, double cutoff, double half_length)
 downconverter::downconverter(double sample_rate,
                              double center,
                              double output_rate,
-                             double half_width)
+                             double half_width,
+                             double rejection_db)
     : d_sample_rate(sample_rate), d_step(sample_rate / output_rate),
       d_oscillator(2 * oscillator_length)
 {
@@ -127,7 +150,8 @@ downconverter::downconverter(double sample_rate,
 
     const double lower_rate = std::min(sample_rate, output_rate);
     const double passband = std::min(half_width, 0.47 * lower_rate);
-    design_filter(passband / sample_rate, (lower_rate - passband) / sample_rate);
+    design_filter(passband / sample_rate, (lower_rate - passband) / sample_rate,
+                  rejection_db);
     restart();
 }
 
@@ -144,19 +168,21 @@ void downconverter::set_center(double center)
     }
 }
 
-void downconverter::design_filter(double passband, double stopband)
+// A Kaiser window, with Kaiser's formulas for its shape and its length.
+void downconverter::design_filter(double passband, double stopband, double rejection_db)
 {
-    d_length = int(std::ceil(kaiser_length / (stopband - passband) / vector_width)) *
-               vector_width;
-    d_phases = phases_for(d_step);
-    d_taps.resize(std::size_t(d_phases) * d_length);
-    const int half = d_length / 2;
-    for (int phase = 0; phase < d_phases; ++phase) {
-        const span<float> taps(&d_taps[std::size_t(phase) * d_length], d_length);
+    const double beta = 0.1102 * (rejection_db - 8.7);
+    const double least_length = (rejection_db - 8) / 14.4 / (stopband - passband);
+    const int length = padded(int(std::ceil(least_length))), half = length / 2;
+    const int phases = phases_for(d_step);
+    d_filter = { { std::size_t(d_step), fixed_phase(d_step) }, phases, length };
+    d_filter.taps.resize(std::size_t(phases) * length);
+    for (int phase = 0; phase < phases; ++phase) {
+        const span<float> taps(&d_filter.taps[std::size_t(phase) * length], length);
         double gain = 0;
-        for (int i = 0; i < d_length; ++i) {
-            const double time = i + 1 - half - double(phase) / d_phases;
-            taps[i] = float(windowed_sinc(time, (passband + stopband) / 2, half));
+        for (int i = 0; i < length; ++i) {
+            const double time = i + 1 - half - double(phase) / phases;
+            taps[i] = float(windowed_sinc(time, (passband + stopband) / 2, half, beta));
             gain += taps[i];
         }
         for (float& tap : taps)
@@ -167,8 +193,9 @@ void downconverter::design_filter(double passband, double stopband)
 void downconverter::restart()
 {
     d_held = 0;
-    add_silence(d_length / 2 - 1);
-    d_discarded = d_inputs = d_outputs = 0;
+    add_silence(d_filter.length / 2 - 1);
+    d_next = { 0, (std::uint64_t(1) << 63) / d_filter.phases }; // rounds to the nearest
+    d_inputs = 0;
     d_phase = 0;
 }
 
@@ -206,39 +233,21 @@ void downconverter::shift(span<const sample> input)
 
 void downconverter::resample(std::vector<sample>& output)
 {
-    const auto most = std::size_t(double(d_held) / d_step) + 2;
-    if (d_windows.size() < most)
-        d_windows.resize(2 * most);
-    // The last input that a whole window, and the stream itself, can reach.
-    const std::int64_t last =
-        std::min(d_discarded + std::int64_t(d_held) - d_length, d_inputs - 1);
-    std::size_t count = 0;
-    std::int64_t whole = 0;
-    for (const double rounding = 0.5 / d_phases;; ++count) {
-        const double time = double(d_outputs + std::int64_t(count)) * d_step + rounding;
-        whole = std::int64_t(time);
-        if (whole > last)
-            break;
-        const auto phase = std::int64_t((time - double(whole)) * d_phases);
-        d_windows[count] = { whole - d_discarded, &d_taps[phase * d_length] };
-    }
-    d_outputs += std::int64_t(count);
-
-    output.resize(output.size() + count);
+    const std::size_t end = d_held - std::min<std::size_t>(d_held, d_filter.length - 1);
+    const std::size_t most = std::size_t(double(end) / d_step) + 2, first = output.size();
+    output.resize(first + most);
+    d_input_powers.resize(most);
     const parts held{ d_real.data(), d_imag.data() };
-    HWY_DYNAMIC_DISPATCH(filter_run)
-    ({ d_windows.data(), count }, held, d_length, output.data() + output.size() - count);
+    const std::size_t count = HWY_DYNAMIC_DISPATCH(filter_run)(
+        d_filter, held, d_next, end, &output[first], d_input_powers.data());
+    output.resize(first + count);
     d_input_powers.resize(count);
-    for (std::size_t i = 0; i < count; ++i) {
-        const auto [real, imag] = held + (d_windows[i].first + d_length / 2 - 1);
-        d_input_powers[i] = *real * *real + *imag * *imag;
-    }
 
-    const auto stale = std::min<std::size_t>(whole - d_discarded, d_held);
+    const std::size_t stale = std::min(d_next.whole, d_held);
     for (float* part : { held.real, held.imag })
         std::copy(part + stale, part + d_held, part);
     d_held -= stale;
-    d_discarded += std::int64_t(stale);
+    d_next.whole -= stale;
 }
 
 void downconverter::push(span<const sample> input, std::vector<sample>& output)
@@ -249,7 +258,7 @@ void downconverter::push(span<const sample> input, std::vector<sample>& output)
 
 void downconverter::finish(std::vector<sample>& output)
 {
-    add_silence(d_length);
+    add_silence(d_filter.length / 2);
     resample(output);
     restart();
 }

@@ -12,7 +12,7 @@ namespace gr::permcode {
 
 /*!
  * Shifts `center` to 0 Hz and resamples by any ratio, keeping `half_width` Hz on each
- * side flat, and aliases there at least 80 dB down. There is no delay: output n is the
+ * side flat, and aliases there `rejection_db` down. There is no delay: output n is the
  * signal at n / output_rate seconds.
  */
 class PERMCODE_API downconverter
@@ -21,7 +21,8 @@ public:
     downconverter(double sample_rate,
                   double center,
                   double output_rate,
-                  double half_width);
+                  double half_width,
+                  double rejection_db = 80);
 
     //! From the next input on, without a jump in phase.
     void set_center(double center);
@@ -42,16 +43,22 @@ public:
             return { real + count, imag + count };
         }
     };
-    //! What one output is made of.
-    struct window {
-        std::int64_t first;
-        const float* taps;
+    //! A time in input samples. Sums of these never drift.
+    struct place {
+        std::size_t whole = 0;
+        std::uint64_t fraction = 0; //!< in units of 2^-64
+    };
+    struct filter {
+        place step; //!< from one output to the next
+        int phases; //!< the fractions of a sample that it has taps for
+        int length; //!< taps in each
+        aligned_vector<float> taps;
     };
 
 private:
     parts make_room(std::size_t count);
     void add_silence(std::size_t count);
-    void design_filter(double passband, double stopband);
+    void design_filter(double passband, double stopband, double rejection_db);
     void restart();
     void shift(span<const sample> input);
     void resample(std::vector<sample>& output);
@@ -61,18 +68,14 @@ private:
     double d_cycles = 0; //!< of the shift, per input sample
     double d_phase = 0;  //!< of the shift at input 0, had it always run at that rate
     std::vector<float> d_oscillator; //!< the real parts, then the imaginary
-    int d_length = 0;                //!< taps in each phase of the filter
-    int d_phases = 0;
-    aligned_vector<float> d_taps;
+    filter d_filter;
 
-    std::vector<float> d_real,
-        d_imag;                   //!< the shifted input, after half a filter of silence
-    std::size_t d_held = 0;       //!< samples in those
-    std::int64_t d_discarded = 0; //!< and dropped from their front
-    std::vector<window> d_windows;
+    //! The shifted input, after half a filter of silence.
+    std::vector<float> d_real, d_imag;
+    std::size_t d_held = 0; //!< samples in those
+    place d_next;           //!< of the next output's window in them
     std::vector<float> d_input_powers;
     std::int64_t d_inputs = 0;
-    std::int64_t d_outputs = 0;
 };
 
 } // namespace gr::permcode

@@ -21,7 +21,7 @@
 #include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
-#include "dsp/transpose-inl.h"
+#include "dsp/lanes-inl.h"
 
 #ifndef PERMCODE_FFT_TABLES // this file is read once for each target
 #define PERMCODE_FFT_TABLES
@@ -52,36 +52,11 @@ namespace {
 
 constexpr int step = 2 * lanes; // floats from one sample to the next in `work`
 
-struct complex_vector {
-    floats real, imag;
-};
-
-HWY_INLINE complex_vector load(const float* from)
-{
-    return { hn::Load(full, from), hn::Load(full, from + lanes) };
-}
-
-HWY_INLINE void store(const complex_vector& value, float* to)
-{
-    hn::Store(value.real, full, to);
-    hn::Store(value.imag, full, to + lanes);
-}
-
-HWY_INLINE complex_vector multiply_add(const sample& factor,
-                                       const complex_vector& x,
-                                       const complex_vector& sum)
-{
-    const floats real = hn::Set(full, factor.real());
-    const floats imag = hn::Set(full, factor.imag());
-    return { hn::NegMulAdd(imag, x.imag, hn::MulAdd(real, x.real, sum.real)),
-             hn::MulAdd(imag, x.real, hn::MulAdd(real, x.imag, sum.imag)) };
-}
-
 //! `low` and `high` become low + factor high, and low - factor high.
 HWY_INLINE void halve(const sample& factor, complex_vector& low, complex_vector& high)
 {
     const floats two = hn::Set(full, 2);
-    const complex_vector sum = multiply_add(factor, high, low);
+    const complex_vector sum = multiply_add(broadcast(factor), high, low);
     high = { hn::MulSub(two, low.real, sum.real), hn::MulSub(two, low.imag, sum.imag) };
     low = sum;
 }
@@ -94,10 +69,7 @@ HWY_INLINE void split(complex_vector* x, const sample* turns)
         halve(turns[0], x[0], x[1]);
     } else if constexpr (Radix == 4) {
         // In this order a third of the steps are additions, which have their own units.
-        const floats real = hn::Set(full, turns[0].real());
-        const floats imag = hn::Set(full, turns[0].imag());
-        x[1] = { hn::NegMulAdd(imag, x[1].imag, real * x[1].real),
-                 hn::MulAdd(imag, x[1].real, real * x[1].imag) };
+        x[1] = multiply(broadcast(turns[0]), x[1]);
         halve(turns[1], x[0], x[2]);
         halve(turns[2], x[1], x[3]);
         const complex_vector a = x[0], b = x[1], c = x[2], d = x[3];
@@ -173,7 +145,7 @@ HWY_INLINE void pass(fft_tables& tables, int level, batch input)
                     else if (opening && next == 0)
                         sums[i] = x[next][i];
                     else
-                        sums[i] = multiply_add(*powers++, x[next][i], sums[i]);
+                        sums[i] = multiply_add(broadcast(*powers++), x[next][i], sums[i]);
             }
         };
         if (Last)
@@ -186,8 +158,7 @@ HWY_INLINE void pass(fft_tables& tables, int level, batch input)
         for (int i = 0; i < (Last ? Radix : 0); ++i, ++tones) {
             const auto [real, imag] = sums[i];
             if (input.energies)
-                hn::Store(hn::MulAdd(real, real, imag * imag) * scale, full,
-                          results + *tones * lanes);
+                hn::Store(norm(sums[i]) * scale, full, results + *tones * lanes);
             else
                 store({ real * scale, imag * scale }, results + *tones * step);
         }

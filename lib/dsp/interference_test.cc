@@ -4,6 +4,7 @@
 #include "dsp/excision.h"
 #include "dsp/noise_weights.h"
 #include "testing/messages.h"
+#include "testing/signals.h"
 
 namespace gr::permcode {
 namespace {
@@ -12,15 +13,6 @@ using signal = std::vector<sample>;
 constexpr int per_symbol = 32;
 
 sample tone_at(double cycles) { return sample(std::polar(1.0, 2 * M_PI * cycles)); }
-
-signal white_noise(std::size_t count, std::uint64_t seed)
-{
-    random_source random(seed);
-    signal samples(count);
-    for (sample& value : samples)
-        value = random.complex_gaussian();
-    return samples;
-}
 
 //! Weak noise, with a burst of random 8-FSK 60 dB above it in the middle.
 signal strong_burst()

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/permcode/types.h>
+#include "support/cleaned.h"
 
 #include <cmath>
-#include <vector>
 
 namespace gr::permcode {
 
@@ -21,16 +20,12 @@ span<const Item> without_invalid_samples(span<const Item> input,
                                          std::vector<Item>& storage,
                                          std::uint64_t& count)
 {
-    unsigned bad = 0; // counted without an early exit, so that the loop is vectorised
-    for (const Item& value : input)
-        bad += !is_usable(value);
-    if (bad == 0)
-        return input;
-    count += bad;
-    storage.clear();
-    for (const Item& value : input)
-        storage.push_back(is_usable(value) ? value : 0);
-    return storage;
+    const auto mend = [&](const Item&) {
+        ++count;
+        return Item(0);
+    };
+    return cleaned(
+        input, storage, [](const Item& item) { return is_usable(item); }, mend);
 }
 
 } // namespace gr::permcode

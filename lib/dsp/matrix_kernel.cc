@@ -16,7 +16,7 @@
 #define HWY_TARGET_INCLUDE "dsp/matrix_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "dsp/transpose-inl.h"
+#include "dsp/lanes-inl.h"
 
 #ifndef PERMCODE_MATRIX_TABLES // this file is read once for each target
 #define PERMCODE_MATRIX_TABLES

@@ -2,39 +2,93 @@
 #include "dsp/rhythm_meter.h"
 
 #include "dsp/phasor.h"
-#include "dsp/simd.h"
+#include "dsp/sample_loops.h"
 #include "support/median.h"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/rhythm_meter.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "dsp/lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::permcode::HWY_NAMESPACE {
 namespace {
 
-//! For the first rows of a hop's cells, of which there are at least 8.
-void sum_moments(complex_matrix cells, span<float> sums, float* squares)
+constexpr int timings = rhythm_meter::timings;
+constexpr int hop_pieces = timings * (hop_slots + 1) - 1;
+using piece_sums = std::array<complex_vector, hop_pieces>;
+
+//! A slot at any timing is four pieces in a row. `bin` is that of the first lane, and
+//! the lanes count up from it, or else down.
+template <bool Up>
+HWY_INLINE void add_up_slots(piece_sums& pieces,
+                             complex_vector turn,
+                             rhythm_meter::moments* moments,
+                             int bin)
 {
-    namespace hn = hwy::HWY_NAMESPACE;
-    const hn::CappedTag<float, 8> d;
-    for (std::size_t next = 0; next < sums.size(); next += hn::Lanes(d)) {
-        const std::size_t row = std::min(next, sums.size() - hn::Lanes(d));
-        auto sum = hn::Zero(d), square = sum, real = sum, imag = sum;
-        for (int slot = 0; slot < hop_slots; ++slot) {
-            hn::LoadInterleaved2(d, as_floats(cells.column(slot) + row), real, imag);
-            const auto energy = hn::MulAdd(real, real, hn::Mul(imag, imag));
-            sum = hn::Add(sum, energy);
-            square = hn::MulAdd(energy, energy, square);
+    turn.imag = Up ? turn.imag : hn::Neg(turn.imag);
+    for (int i = 0; i + 1 < hop_pieces; ++i)
+        pieces[i] = multiply_add(turn, pieces[i + 1], pieces[i]);
+    turn = multiply(turn, turn);
+    const auto put = [&](floats sums, std::vector<float>& all) HWY_ATTR {
+        HWY_ALIGN float apart[lanes];
+        hn::Store(sums, full, apart);
+        const int count = std::min(lanes, Up ? int(all.size()) - bin : bin + 1);
+        for (int lane = 0; lane < count; ++lane)
+            all[Up ? bin + lane : bin - lane] = apart[lane];
+    };
+    for (int timing = 0; timing < timings; ++timing) {
+        floats sums = hn::Zero(full), squares = sums;
+        for (int i = timing; i < timings * hop_slots; i += timings) {
+            const floats energy = norm(multiply_add(turn, pieces[i + 2], pieces[i]));
+            sums += energy;
+            squares = hn::MulAdd(energy, energy, squares);
         }
-        hn::StoreU(sum, d, &sums[row]);
-        hn::StoreU(square, d, squares + row);
+        put(sums, moments[timing].sums);
+        put(squares, moments[timing].squares);
+    }
+}
+
+//! With a bin in each lane. The bins at +f and -f share their products. For the few dozen
+//! bins of a usual search, this is several times as fast as an FFT of each slot.
+void sum_moments(span<const sample> samples,
+                 float gain,
+                 const sample* sample_turns,
+                 const sample* piece_turns,
+                 float* table,
+                 rhythm_meter::moments* moments)
+{
+    const int length = int(samples.size()) / hop_pieces;
+    const int middle = int(moments->sums.size()) / 2;
+    for (int first = 0; first <= middle; first += lanes) {
+        const complex_vector step = load_samples(sample_turns + first);
+        complex_vector factor{ hn::Set(full, gain), hn::Zero(full) };
+        for (int at = 0; at < length; ++at, factor = multiply(factor, step))
+            store(factor, table + 2 * lanes * at);
+
+        piece_sums above, below;
+        const sample* next = samples.data();
+        for (int piece = 0; piece < hop_pieces; ++piece) {
+            complex_vector even{ hn::Zero(full), hn::Zero(full) }, odd = even;
+#pragma GCC unroll 2
+            for (int at = 0; at < length; ++at) {
+                const auto [cos, sin] = load(table + 2 * lanes * at);
+                const auto [real, imag] = broadcast(*next++);
+                even = { hn::MulAdd(cos, real, even.real),
+                         hn::MulAdd(cos, imag, even.imag) };
+                odd = { hn::MulAdd(sin, real, odd.real),
+                        hn::MulAdd(sin, imag, odd.imag) };
+            }
+            above[piece] = { even.real - odd.imag, even.imag + odd.real };
+            below[piece] = { even.real + odd.imag, even.imag - odd.real };
+        }
+        const complex_vector turn = load_samples(piece_turns + first);
+        add_up_slots<true>(above, turn, moments, middle + first);
+        add_up_slots<false>(below, turn, moments, middle - first);
     }
 }
 
@@ -48,9 +102,9 @@ namespace {
 
 HWY_EXPORT(sum_moments);
 
-constexpr int timings = 4;                  // in each hop; the next hop's lie between
-constexpr int level_reach = steps_per_baud; // bins
-constexpr float noise_variance = 6.7F;      // of a part of a row's wave, in each slot
+constexpr int level_reach = steps_per_baud;    // bins
+constexpr int widest_gap = 4 * steps_per_baud; // between the searches of two tones
+constexpr float noise_variance = 6.7F;         // of a part of a row's wave, in each slot
 // Much of the noise in a squared energy is that of the energy, which has little rhythm.
 constexpr float energy_share = 2;
 constexpr float level_trim = 0.95F; // for taking the larger of two noisy levels
@@ -69,59 +123,30 @@ int transform_length(double least)
 } // namespace
 
 rhythm_meter::rhythm_meter(int tones, double spacing, int reach, bool eager)
-    : d_tones(tones), d_spacing(spacing),
+    : d_tones(tones),
+      d_bins_apart(std::min(spacing * steps_per_baud, 2.0 * reach + widest_gap)),
       d_own_share(eager ? std::max(0.F, 1 - float(tones * tones) / 16) : 0),
       d_half_width((tones - 1) * spacing / 2 + double(reach) / steps_per_baud),
       d_period(transform_length(std::max(2.3 * d_half_width, 2 * d_half_width + 3))),
-      d_transform(steps_per_baud * d_period, hop_slots, batched_fft::direction::forward),
-      d_mean(2 * (int(std::ceil(d_half_width * steps_per_baud)) + level_reach) + 1),
-      d_level(d_mean.size()), d_energy_wave(d_mean.size()), d_wave(d_mean.size()),
-      d_rhythms(2 * reach + 1)
+      d_table(2 * max_lanes * d_period / timings), d_rhythms(2 * reach + 1)
 {
-    d_moments = { d_mean, d_mean };
-}
-
-// The fourth power of a sample may be beyond a float.
-float rhythm_meter::scale(span<const sample> samples)
-{
-    const int slots = int(samples.size()) / d_period;
-    double total = 0, squares = 0;
-    for (int slot = 0; slot < slots; ++slot) {
-        std::array<float, 8> sums{}; // apart, so that they are vectorised
-        const float* values = as_floats(&samples[slot * d_period]);
-        for (int done = 0; done < 2 * d_period; done += 8)
-            for (int i = 0; i < 8; ++i)
-                sums[i] += values[done + i] * values[done + i];
-        const double power = std::accumulate(sums.begin(), sums.end(), 0.F);
-        total += power;
-        squares += power * power;
+    const double top_tone = (tones - 1) / 2.0; // counted from the middle
+    const int middle = int(std::ceil(top_tone * d_bins_apart)) + reach + level_reach;
+    for (int bin = 0; bin < padded(middle + 1); ++bin) {
+        const double nearest =
+            top_tone - std::max(0.0, std::round(top_tone - bin / d_bins_apart));
+        const double bauds =
+            nearest * spacing + (bin - nearest * d_bins_apart) / steps_per_baud;
+        d_sample_turns.emplace_back(phasor(-bauds / d_period));
+        d_piece_turns.emplace_back(phasor(-bauds / timings));
     }
-    d_gain = float(total > 0 ? 1 / std::sqrt(total) : 0);
-    return float(total > 0 ? total * total / squares / slots : 0);
-}
-
-void rhythm_meter::sum_energies(span<const sample> samples, int start)
-{
-    const float gain = d_gain;
-    const int size = steps_per_baud * d_period;
-    const float* from = as_floats(samples.data() + start);
-    float* to = as_floats(d_transform.input().data());
-    for (int slot = 0; slot < hop_slots; ++slot, from += 2 * d_period, to += 2 * size)
-        for (int i = 0; i < 2 * d_period; ++i)
-            to[i] = from[i] * gain;
-    const sample* cells = d_transform.execute().data();
-
-    const int below = int(d_mean.size()) / 2;
-    HWY_DYNAMIC_DISPATCH(sum_moments)
-    ({ cells + size - below, size, hop_slots },
-     { d_moments.sums.data(), std::size_t(below) }, d_moments.squares.data());
-    HWY_DYNAMIC_DISPATCH(sum_moments)
-    ({ cells, size, hop_slots }, span<float>(d_moments.sums).subspan(below),
-     &d_moments.squares[below]);
+    d_mean = d_level = std::vector<float>(2 * middle + 1);
+    d_energy_wave = d_wave = std::vector<sample>(d_mean.size());
+    d_moments.fill({ d_mean, d_mean });
 }
 
 // A row is judged against the level around it, so a noisy or loud one has no more say.
-void rhythm_meter::weigh_rows()
+PERMCODE_ALSO_AVX2 void rhythm_meter::weigh_rows()
 {
     const int end = int(d_mean.size()) - level_reach;
     float loudest = 0;
@@ -157,13 +182,12 @@ void rhythm_meter::weigh_rows()
     }
 }
 
-void rhythm_meter::sum_rows(float trust)
+PERMCODE_ALSO_AVX2 void rhythm_meter::sum_rows(float trust)
 {
     std::fill(d_rhythms.begin(), d_rhythms.end(), 0);
     const double lowest = double(d_wave.size() - d_rhythms.size()) / 2;
     for (int tone = 0; tone < d_tones; ++tone) {
-        const double bin =
-            lowest + (tone - (d_tones - 1) / 2.0) * d_spacing * steps_per_baud;
+        const double bin = lowest + (tone - (d_tones - 1) / 2.0) * d_bins_apart;
         const sample* wave = &d_wave[int(bin)];
         const auto upper = float(bin - int(bin));
         for (std::size_t step = 0; step < d_rhythms.size(); ++step)
@@ -182,30 +206,36 @@ void rhythm_meter::sum_rows(float trust)
 
 span<const sample> rhythm_meter::measure(span<const sample> samples, bool between)
 {
-    const float evenness = scale(samples);
-    std::fill(d_mean.begin(), d_mean.end(), 0);
-    std::fill(d_wave.begin(), d_wave.end(), 0);
-    std::fill(d_energy_wave.begin(), d_energy_wave.end(), 0);
-    for (int timing = between; timing < 2 * timings; timing += 2) {
-        sum_energies(samples, timing * d_period / (2 * timings));
-        const auto turn = sample(phasor(timing / (2.0 * timings)));
-        for (std::size_t bin = 0; bin < d_moments.sums.size(); ++bin) {
-            d_mean[bin] += d_moments.sums[bin] / (timings * hop_slots);
-            d_energy_wave[bin] += d_moments.sums[bin] * turn;
-            d_wave[bin] += d_moments.squares[bin] * turn;
-        }
+    std::array<float, hop_slots + 1> powers{};
+    sum_powers(samples, powers);
+    double total = 0, squares = 0;
+    for (const double power : powers) {
+        total += power;
+        squares += power * power;
+    }
+    // Unscaled, the fourth power of a sample may be beyond a float.
+    const auto gain = float(total > 0 ? 1 / std::sqrt(total) : 0);
+    const int piece = d_period / timings;
+    HWY_DYNAMIC_DISPATCH(sum_moments)
+    (samples.subspan(between ? piece / 2 : 0, samples.size() - piece), gain,
+     d_sample_turns.data(), d_piece_turns.data(), d_table.data(), d_moments.data());
+
+    const sample turn = between ? sample(M_SQRT1_2, M_SQRT1_2) : 1;
+    const auto& [a, b, c, d] = d_moments; // each a quarter of a cycle after the last
+    for (std::size_t bin = 0; bin < d_mean.size(); ++bin) {
+        d_mean[bin] = (a.sums[bin] + b.sums[bin] + c.sums[bin] + d.sums[bin]) /
+                      (timings * hop_slots);
+        d_energy_wave[bin] =
+            turn * sample(a.sums[bin] - c.sums[bin], b.sums[bin] - d.sums[bin]);
+        d_wave[bin] = turn * sample(a.squares[bin] - c.squares[bin],
+                                    b.squares[bin] - d.squares[bin]);
     }
     weigh_rows();
-    // The edge of a burst has a rhythm of its own.
+    // The edge of a burst has a rhythm of its own. Half-silent hops have an evenness of
+    // 1/2.
+    const auto evenness = float(total > 0 ? total * total / squares / powers.size() : 0);
     sum_rows(std::min(1.F, evenness * evenness / 0.85F));
     return d_rhythms;
-}
-
-const rhythm_meter::moments& rhythm_meter::moments_of(span<const sample> samples)
-{
-    scale(samples);
-    sum_energies(samples, 0);
-    return d_moments;
 }
 
 } // namespace gr::permcode

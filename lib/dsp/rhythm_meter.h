@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/batched_fft.h"
+#include "dsp/simd.h"
 
-#include <vector>
+#include <array>
 
 namespace gr::permcode {
 
@@ -37,30 +37,31 @@ public:
     //! `between`.
     span<const sample> measure(span<const sample> samples, bool between);
 
-    //! For each step of frequency, with 0 Hz in the middle.
+    //! The energies of a hop's slots at a set power, summed. There is a bin for each step
+    //! of frequency, with 0 Hz in the middle.
     struct moments {
-        std::vector<float> sums, squares; //!< of the energies of a hop's slots
+        std::vector<float> sums, squares;
     };
-    //! Of a hop that begins with the first sample, scaled to a set power.
-    const moments& moments_of(span<const sample> samples);
+    static constexpr int timings = 4; //!< in each hop; the next hop's lie between
+    //! Of the hop that was measured last, at its first timing.
+    const moments& first_moments() const { return d_moments[0]; }
+    //! From one tone's bin to the next. Bins that are far from every tone are left out.
+    double bins_apart() const { return d_bins_apart; }
 
 private:
-    //! Sets the gain. Returns how even the slots' powers are: 1 if equal, 1/2 if half are
-    //! silent.
-    float scale(span<const sample> samples);
-    void sum_energies(span<const sample> samples, int start);
     void weigh_rows();
     void sum_rows(float trust);
 
     int d_tones;
-    double d_spacing;
+    double d_bins_apart;
     float d_own_share; //!< of a loud row's level
     double d_half_width;
     int d_period;
-    float d_gain = 1;
-    batched_fft d_transform;
-    moments d_moments; //!< at one timing
-    // For each bin of the band, as in those:
+    std::array<moments, timings> d_moments;
+    //! For the bins from 0 Hz up: their turn in a sample, and in a quarter of a slot.
+    aligned_vector<sample> d_sample_turns, d_piece_turns;
+    aligned_vector<float> d_table; //!< the kernel's work space
+    // For each bin:
     std::vector<float> d_mean;  //!< energy
     std::vector<float> d_level; //!< the same, over a few bauds
     std::vector<sample> d_energy_wave, d_wave;

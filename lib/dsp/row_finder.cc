@@ -22,8 +22,8 @@ double evidence_of(double value, double on, double variance)
 
 } // namespace
 
-row_finder::row_finder(int tones, double spacing, int reach)
-    : d_tones(tones), d_spacing(spacing), d_reach(reach), d_sums(tones + 2 * reach),
+row_finder::row_finder(int tones, double bins_apart, int reach)
+    : d_tones(tones), d_bins_apart(bins_apart), d_reach(reach), d_sums(tones + 2 * reach),
       d_squares(d_sums), d_evidence(d_sums)
 {
 }
@@ -41,8 +41,7 @@ void row_finder::add(const rhythm_meter::moments& hop)
     const int rows = int(d_sums.size());
     const int middle = int(hop.sums.size()) / 2;
     for (int row = 0; row < rows; ++row) {
-        const auto bin =
-            middle + std::lround((row - (rows - 1) / 2.0) * d_spacing * steps_per_baud);
+        const auto bin = middle + std::lround((row - (rows - 1) / 2.0) * d_bins_apart);
         d_sums[row] += hop.sums[bin];
         d_squares[row] += hop.squares[bin];
     }

@@ -15,7 +15,7 @@ class row_finder
 {
 public:
     //! The signal may lie up to `reach` rows to each side of 0 Hz.
-    row_finder(int tones, double spacing, int reach);
+    row_finder(int tones, double bins_apart, int reach);
 
     void restart();
     //! Takes a hop whose rows lie a whole number of spacings from those of the plan.
@@ -37,7 +37,7 @@ private:
     void choose();
 
     int d_tones;
-    double d_spacing;
+    double d_bins_apart;
     int d_reach;
     int d_slots = 0;
     std::vector<double> d_sums, d_squares; //!< of each row's energies

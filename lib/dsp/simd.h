@@ -1,19 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Include this before Highway, in a file of kernels that hold vectors in arrays.
+// What vector kernels share.
 #pragma once
-
-// Scalable vectors have no size at compile time; such processors use NEON instead.
-// SSSE3 gains little over the portable code, and the variants of AVX3, which are the bits
-// below it, add nothing for floats.
-#define HWY_DISABLED_TARGETS                                                             \
-    (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3 |             \
-     (HWY_AVX3 - 1))
 
 #include <gnuradio/permcode/types.h>
 
 #include <boost/align/aligned_allocator.hpp>
 
 #include <vector>
+
+// Before a function of plain loops: compiles it for AVX2 too, and picks at run time.
+#if __GNUC__ >= 12 && defined(__x86_64__) && defined(__GLIBC__)
+#define PERMCODE_ALSO_AVX2 [[gnu::target_clones("arch=x86-64-v3", "default")]]
+#else
+#define PERMCODE_ALSO_AVX2
+#endif
 
 namespace gr::permcode {
 

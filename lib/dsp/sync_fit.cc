@@ -200,9 +200,12 @@ std::optional<sync_fit> fit_sync(const sync_path& path, std::int64_t hop)
     const sync_path::point& end = path.at(hops.last);
     const auto beyond =
         double(std::clamp<std::int64_t>(hop - *anchor, -reach / 2, reach / 2));
-    return sync_fit{ lines.timing.at(beyond), lines.frequency.at(beyond) / steps_per_baud,
+    return sync_fit{ lines.timing.at(beyond),
+                     lines.frequency.at(beyond) / steps_per_baud,
                      end.is_certain && std::abs(hop - *anchor) <= 1 + reach / 6,
-                     end.is_certain ? end.first : sync_fit::no_burst };
+                     end.is_certain ? end.first : sync_fit::no_burst,
+                     lines.timing.slope,
+                     lines.frequency.slope / steps_per_baud };
 }
 
 bool is_settled(const sync_path& path, std::int64_t hop)

@@ -18,8 +18,16 @@ struct sync_fit {
     bool locked;      //!< the hop is part of a signal
     //! The first hop of the burst that was fitted, unless noise may have made it.
     std::int64_t burst;
+    double timing_slope, frequency_slope; //!< per hop
 
     static constexpr std::int64_t no_burst = -1;
+
+    //! Goes on to the next hop along the same lines.
+    void advance()
+    {
+        timing += timing_slope;
+        frequency += frequency_slope;
+    }
 };
 
 //! Fits straight lines to the burst that holds `hop`, or else to one near it, if any.

@@ -21,10 +21,15 @@ constexpr float upkeep = 0.39F; // of a burst, for each hop; more than noise can
 constexpr float timing_step_cost = 2.2F;
 constexpr float frequency_step_cost = 3.3F;
 constexpr float start_cost = 7;
-constexpr float end_cost = 12;
 constexpr float certain_profit = 20;
 constexpr float loud_rhythm = 6;
 constexpr float barred = -1e9F;
+
+// The louder a burst has lately been, the sooner noise shows that it has ended.
+constexpr int level_hops = 4;
+constexpr float level_decay = 0.95F; // in each hop
+float upkeep_at(float level) { return std::max(upkeep, (level - 1.2F) / 3); }
+float end_cost_at(float level) { return 12 / std::max(1.F, level / 1.7F); }
 
 const auto turns = [] {
     std::array<sample, sync_path::timings> all;
@@ -43,7 +48,7 @@ float along(sample rhythm, sample turn)
 sync_path::sync_path(int search, int kept)
     : d_search(search), d_reach(std::max(search + drift_margin, least_reach)),
       d_stride(2 * d_reach + 5), d_totals(timings * d_stride, barred),
-      d_scratch(d_totals), d_starts(2 * d_reach + 1)
+      d_scratch(d_totals), d_starts(2 * d_reach + 1), d_peaks(d_stride)
 {
     d_entries.resize(1 << ceil_log2(kept), { 0, std::vector<sample>(2 * d_reach + 1),
                                              std::vector<move>(d_totals.size()) });
@@ -55,7 +60,7 @@ int sync_path::wanted_middle() const
     return std::clamp(0, d_last_frequency - free, d_last_frequency + free);
 }
 
-void sync_path::take_steps(entry& hop, int shift, float silence)
+PERMCODE_ALSO_AVX2 void sync_path::take_steps(entry& hop, int shift, float silence)
 {
     const int steps = 2 * d_reach + 1;
     for (int timing = 0; timing < timings; ++timing) {
@@ -85,56 +90,63 @@ void sync_path::take_steps(entry& hop, int shift, float silence)
     d_totals.swap(d_scratch);
 }
 
-float sync_path::strength_until(std::int64_t last) const
+PERMCODE_ALSO_AVX2 void sync_path::earn(const entry& hop, float silence)
 {
-    if (last < 0 || !at(last).is_certain)
-        return 0;
-    const std::int64_t first = std::max(at(last).first, last - 24);
-    return float(at(last).strength - at(first).strength) / float(last - first + 1);
-}
-
-void sync_path::earn(const entry& hop, float silence)
-{
-    // The more a burst has earned lately, the sooner noise shows that it has ended.
-    const float cost = std::max(upkeep, (strength_until(d_hops - 2) - 1) / 3);
+    const float cost = upkeep_at(d_level);
     for (int timing = 0; timing < timings; ++timing) {
         float* totals = &d_totals[state_of(timing, 0)];
         for (std::size_t step = 0; step < hop.rhythms.size(); ++step)
             totals[step] += along(hop.rhythms[step], turns[timing]) - cost;
     }
-    d_best = int(std::max_element(d_totals.begin(), d_totals.end()) - d_totals.begin());
+    // The best step first, and then its best timing, since that is vectorised.
+    std::copy_n(d_totals.begin(), d_stride, d_peaks.begin());
+    for (int timing = 1; timing < timings; ++timing)
+        for (int step = 0; step < d_stride; ++step)
+            d_peaks[step] = std::max(d_peaks[step], d_totals[timing * d_stride + step]);
+    d_best = int(std::max_element(d_peaks.begin(), d_peaks.end()) - d_peaks.begin());
+    for (int state = d_best; state < int(d_totals.size()); state += d_stride)
+        d_best = d_totals[state] > d_totals[d_best] ? state : d_best;
     const float top = std::max(silence, d_totals[d_best]);
     d_silence = silence - top;
     for (float& total : d_totals)
         total = std::max(total - top, barred);
 }
 
-void sync_path::add(span<const sample> rhythms, int middle)
+void sync_path::price_starts(int middle)
+{
+    for (int step = 0; step <= 2 * d_reach; ++step) {
+        const int frequency = middle + step - d_reach;
+        const int jump = std::abs(frequency - d_last_frequency);
+        const bool expected =
+            std::abs(frequency) <= std::max(d_search, half_baud) || jump <= half_baud;
+        // A narrow search has few places to be fooled in, and the middle is likeliest.
+        const float cost = d_search > 0 ? start_cost : 1 + 0.5F * float(jump);
+        d_starts[step] = expected ? -cost : barred;
+    }
+}
+
+void sync_path::add(span<const sample> rhythms, int middle, bool is_guess)
 {
     const int shift = d_hops > 0 ? middle - entry_at(d_hops - 1).middle : 0;
     entry& hop = entry_at(d_hops++);
     hop.middle = middle;
+    hop.is_guess = is_guess;
     std::copy(rhythms.begin(), rhythms.end(), hop.rhythms.begin());
 
-    const float ended = d_totals[d_best] - end_cost;
+    const float ended = d_totals[d_best] - end_cost_at(d_level);
     hop.before_silence = ended > d_silence ? d_best : silent;
     const float silence = std::max(ended, d_silence);
-    for (int step = 0; step <= 2 * d_reach; ++step) {
-        const int frequency = middle + step - d_reach;
-        const bool expected = std::abs(frequency) <= std::max(d_search, half_baud) ||
-                              std::abs(frequency - d_last_frequency) <= half_baud;
-        // A narrow search has few places to be fooled in, and the middle is the
-        // likeliest.
-        const float cost = d_search > 0
-                               ? start_cost
-                               : 1 + 0.5F * float(std::abs(frequency - d_last_frequency));
-        d_starts[step] = expected ? -cost : barred;
+    if (!is_guess) {
+        price_starts(middle);
+        take_steps(hop, shift, silence);
     }
-    take_steps(hop, shift, silence);
     earn(hop, silence);
     retrace();
 
     const point& now = hop.chosen;
+    const std::int64_t since = std::max(now.first, d_hops - 1 - level_hops);
+    const auto lately = float(now.strength - at(since).strength) / level_hops;
+    d_level = now.is_on ? std::max(lately, d_level * level_decay) : 0;
     if (now.is_certain) {
         d_last_frequency = now.frequency;
         d_last_heard = d_hops;
@@ -146,7 +158,7 @@ void sync_path::add(span<const sample> rhythms, int middle)
 int sync_path::state_before(std::int64_t hop) const
 {
     const entry& own = entry_at(hop);
-    const move way = own.state == silent ? start : own.moves[own.state];
+    const move way = own.state == silent ? start : own.way_in();
     if (way == start)
         return own.before_silence;
     const int timing = own.state / d_stride + (way == earlier) - (way == later);
@@ -175,7 +187,7 @@ sync_path::point sync_path::point_of(std::int64_t hop) const
         return {};
     const int timing = own.state / d_stride;
     const int step = own.state - state_of(timing, 0);
-    const move way = own.moves[own.state];
+    const move way = own.way_in();
     const float earned = along(own.rhythms[step], turns[timing]);
     // The path often runs through a little noise on its way to a strong burst.
     const bool goes_on =

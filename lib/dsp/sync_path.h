@@ -39,8 +39,9 @@ public:
     //! Where the grid should lie. It moves with a signal that nears its edge.
     int wanted_middle() const;
 
-    //! Takes the next hop. Its `middle` is at most one step from the one before.
-    void add(span<const sample> rhythms, int middle);
+    //! Takes the next hop. Its `middle` is at most one step from the one before. A hop
+    //! that is only guessed keeps that middle, and no path turns in it.
+    void add(span<const sample> rhythms, int middle, bool is_guess);
 
     std::int64_t hops() const { return d_hops; }
     std::int64_t oldest() const
@@ -48,8 +49,9 @@ public:
         return std::max<std::int64_t>(0, d_hops - std::int64_t(d_entries.size()));
     }
     const point& at(std::int64_t hop) const { return entry_at(hop).chosen; }
-    //! The mean rhythm of the hops up to `last`, if they are part of a certain burst.
-    float strength_until(std::int64_t last) const;
+    bool is_guess(std::int64_t hop) const { return entry_at(hop).is_guess; }
+    //! The highest rhythm that the path has lately kept up.
+    float level() const { return d_level; }
     span<const sample> rhythms(std::int64_t hop) const { return entry_at(hop).rhythms; }
     //! Interpolated between the steps.
     sample rhythm(std::int64_t hop, double frequency) const
@@ -72,6 +74,9 @@ private:
         int before_silence = silent; //!< the state that silence or a start follows
         int state = silent;          //!< on the best path
         point chosen;
+        bool is_guess = false;
+
+        move way_in() const { return is_guess ? stay : moves[state]; }
     };
 
     entry& entry_at(std::int64_t hop) { return d_entries[hop & (d_entries.size() - 1)]; }
@@ -80,6 +85,7 @@ private:
         return d_entries[hop & (d_entries.size() - 1)];
     }
     int state_of(int timing, int step) const { return timing * d_stride + 2 + step; }
+    void price_starts(int middle);
     void take_steps(entry& hop, int shift, float silence);
     void earn(const entry& hop, float silence);
     int state_before(std::int64_t hop) const;
@@ -93,9 +99,11 @@ private:
     std::int64_t d_hops = 0;
     std::vector<float> d_totals, d_scratch; //!< of the best path to each state
     std::vector<float> d_starts;            //!< what starting at each step adds
-    float d_silence = 0;                    //!< the same; the best of all has 0
-    int d_best = 0;                         //!< state, apart from silence
-    int d_last_frequency = 0;               //!< of a certain burst
+    std::vector<float> d_peaks;             //!< the best total at each step
+    float d_silence = 0;                    //!< its total; the best of all has 0
+    float d_level = 0;
+    int d_best = 0;           //!< state, apart from silence
+    int d_last_frequency = 0; //!< of a certain burst
     std::int64_t d_last_heard = 0;
 };
 

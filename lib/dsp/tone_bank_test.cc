@@ -57,20 +57,11 @@ plain_cells(const tone_plan& plan, span<const sample> samples, int slots, double
     return cells;
 }
 
-std::vector<sample> noise(std::size_t count)
-{
-    random_source random(1);
-    std::vector<sample> samples(count);
-    for (sample& next : samples)
-        next = random.complex_gaussian();
-    return samples;
-}
-
 void expect_plain_results(const tone_plan& plan, int slots, double start)
 {
     SCOPED_TRACE(testing::Message() << plan.tones << " tones, " << slots << " slots");
     tone_bank bank(plan);
-    const auto storage = noise(bank.samples_for(slots, start) + 1);
+    const auto storage = white_noise(bank.samples_for(slots, start) + 1);
     const auto samples = span<const sample>(storage).subspan(1); // unaligned
     const auto expected = plain_cells(plan, samples, slots, start);
     std::vector<float> expected_energies;
@@ -109,7 +100,7 @@ TEST(ToneBank, ASlotDoesNotDependOnItsRun)
 {
     for (const tone_plan& plan : { fft_plans[4], matrix_plans[2] }) {
         tone_bank bank(plan);
-        const auto samples = noise(bank.samples_for(37));
+        const auto samples = white_noise(bank.samples_for(37));
         std::vector<sample> whole(37 * plan.tones);
         bank.cells(samples, whole);
 
@@ -140,7 +131,7 @@ TEST(ToneBank, RefusesTooFewSamples)
 {
     tone_bank bank({ 4, 8, 1 });
     std::vector<float> energies(8);
-    EXPECT_THAT([&] { bank.energies(noise(16), energies, 0.5); },
+    EXPECT_THAT([&] { bank.energies(white_noise(16), energies, 0.5); },
                 refuses_with("do not lie within 16 samples"));
 }
 

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/blanking.h"
-#include "dsp/carrier_trap.h"
+#include "dsp/hop_cleaner.h"
 #include "dsp/row_finder.h"
-#include "dsp/sample_window.h"
 #include "dsp/sync_fit.h"
 
 namespace gr::permcode {
@@ -47,9 +45,9 @@ private:
 
     hop_state& hop_at(std::int64_t hop) { return d_hops[hop % d_hops.size()]; }
     span<const sample> rhythms_of(std::int64_t hop);
-    void judge(span<const sample> rhythms);
-    bool is_strong_and_steady() const;
-    bool try_leap();
+    void judge(span<const sample> rhythms, bool is_guess = false);
+    bool may_leap() const;
+    void leap();
     bool can_fit() const;
     void fit_hop();
     void look_at_rows(std::int64_t hop, const sync_fit& found);
@@ -60,18 +58,18 @@ private:
     sync_path d_path;
     rhythm_meter d_meter;
     int d_longest_wait; //!< hops
-    carrier_trap d_trap;
-    blanking_filter d_blanker;
+    hop_cleaner d_cleaner;
     row_finder d_rows;
-    std::vector<sample> d_trapped, d_blanked, d_between, d_landing;
-    sample_window d_cleaned;
+    std::vector<sample> d_between, d_landing;
+    sample_window d_samples;
 
     // A hop is begun, judged by the path, fitted, placed on its rows, and taken.
     std::vector<hop_state> d_hops;
     std::int64_t d_begun = 0, d_fitted = 0, d_placed = 0, d_taken = 0;
-    std::int64_t d_next_leap = 0;
+    std::optional<sync_fit> d_last_fit;
     std::int64_t d_burst = sync_fit::no_burst; //!< that d_rows is looking at
-    double d_row_origin = 0;                   //!< bauds; the frequency of its shift 0
+    bool d_knows_rows = false;
+    double d_row_origin = 0; //!< bauds; the frequency of its shift 0
 };
 
 } // namespace gr::permcode

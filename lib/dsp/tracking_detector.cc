@@ -20,6 +20,8 @@ constexpr double most_kept_samples = 1 << 23;
 constexpr std::int64_t most_taken_samples = 4096; // so that they stay in the cache
 // If the narrow copy has so many times fewer samples, it is the one that is kept.
 constexpr double worthwhile_decimation = 8;
+// Of aliases, in dB. The second is still more than a slot's own window rejects.
+constexpr double rejection_for_cells = 80, rejection_for_tracking = 50;
 
 //! Of the samples that a slot will have in the kept copy, at the most.
 double kept_period_bound(const tone_plan& plan, double max_offset)
@@ -45,7 +47,8 @@ public:
           d_downconverter(plan.sample_rate,
                           plan.center,
                           d_tracker.samples_per_slot() * plan.baud,
-                          d_tracker.half_width() * plan.baud),
+                          d_tracker.half_width() * plan.baud,
+                          d_keeps_narrow ? rejection_for_cells : rejection_for_tracking),
           d_tuned(plan.center),
           d_bank({ plan.tones, d_kept_period * plan.baud, plan.baud, 0, plan.spacing }),
           d_centers(d_tracker.longest_wait()), d_cells((hop_slots + 1) * plan.tones)

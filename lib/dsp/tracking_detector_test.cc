@@ -59,9 +59,9 @@ public:
     }
 
     //! As a share of the slots. A slot that is missed or reported twice is an error.
-    double added_error_rate() const
+    double added_error_rate(double max_offset) const
     {
-        const auto found = detect(*make_tracking_detector(d_plan), d_samples);
+        const auto found = detect(*make_tracking_detector(d_plan, max_offset), d_samples);
         const double half = d_plan.samples_per_symbol() / 2;
         int errors = 0;
         auto next = found.begin();
@@ -107,13 +107,15 @@ private:
     int d_ideal_errors = 0;
 };
 
-double
-added_errors(const tone_plan& plan, double esn0_db, const std::vector<burst>& bursts)
+double added_errors(const tone_plan& plan,
+                    double esn0_db,
+                    const std::vector<burst>& bursts,
+                    double max_offset = 0)
 {
     trial stream(plan, esn0_db);
     for (const burst& next : bursts)
         stream.add(next);
-    return stream.added_error_rate();
+    return stream.added_error_rate(max_offset);
 }
 
 const tone_plan eight{ 8, 3200, 100, 300 };
@@ -162,6 +164,26 @@ TEST(Tracking, TakesUpEachBurstFromItsFirstSlot)
         bursts[i] = { 60, 20 + 100 * random.uniform(), 0, 0.5 * random.uniform() - 0.25,
                       0,  i % 2 ? 1.0 : 30.0 };
     EXPECT_LT(added_errors(eight, 13, bursts), 0.003);
+}
+
+TEST(Tracking, KeepsShortBurstsAtDifferentOffsetsApart)
+{
+    random_source random(3);
+    std::vector<burst> bursts(30);
+    for (burst& next : bursts)
+        next = { 200, 60 + 200 * random.uniform(), 0, 7 * random.uniform() - 3.5 };
+    for (const double esn0_db : { 13, 35 })
+        EXPECT_LT(added_errors({ 4, 3200, 100 }, esn0_db, bursts, 4), 0.03) << esn0_db;
+}
+
+TEST(Tracking, DoesNotTakeItsRowsFromTheNoiseBeforeABurst)
+{
+    random_source random(4);
+    std::vector<burst> bursts(40);
+    for (burst& next : bursts)
+        next = { 2000, 1500 + 500 * random.uniform(), 0, 7 * random.uniform() - 3.5 };
+    // One burst on the wrong rows would add 0.02.
+    EXPECT_LT(added_errors({ 4, 1600, 100 }, 6, bursts, 4), 0.015);
 }
 
 TEST(Tracking, HoldsItsCourseWhileTheSignalIdlesOnOneTone)

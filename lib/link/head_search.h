@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/batched_fft.h"
-#include "dsp/run_sums.h"
+#include "dsp/sample_loops.h"
 #include "link/front_end.h"
 #include "link/section.h"
 

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/run_sums.h"
 #include "link/frame_header.h"
 #include "support/random.h"
 
@@ -112,18 +111,6 @@ TEST(Header, ChanceGivesLittleEvidenceHoweverSureItsScores)
         believed += decode_header(scores, is_version_1).evidence > 4;
     }
     EXPECT_LE(believed, 1000 * std::exp(-4));
-}
-
-TEST(RunSums, MatchAPlainLoop)
-{
-    random_source random(1);
-    std::vector<float> values(200);
-    for (float& value : values)
-        value = float(random.uniform());
-    const std::array<const float*, 3> runs = { &values[1], &values[136], &values[40] };
-    const float_run sums = sum_of_runs(runs);
-    for (std::size_t i = 0; i < sums.size(); ++i)
-        EXPECT_EQ(sums[i], runs[0][i] + runs[1][i] + runs[2][i]);
 }
 
 } // namespace

@@ -16,7 +16,7 @@ span<const T> cleaned(span<const T> items, std::vector<T>& storage, Good good, M
         bad += !good(item);
     if (bad == 0)
         return items;
-    storage.reserve(items.size());
+    storage.clear();
     for (const T& item : items)
         storage.push_back(good(item) ? item : mend(item));
     return storage;

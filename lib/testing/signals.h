@@ -31,6 +31,15 @@ inline std::vector<symbol> random_symbols(int count, int tones, random_source& r
     return symbols;
 }
 
+inline std::vector<sample> white_noise(std::size_t count, std::uint64_t seed = 1)
+{
+    random_source random(seed);
+    std::vector<sample> samples(count);
+    for (sample& next : samples)
+        next = random.complex_gaussian();
+    return samples;
+}
+
 //! The largest distance between items of the same index; NaN if any is.
 template <typename First, typename Second>
 double largest_difference(const First& first, const Second& second)

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Moves the rows of a matrix into the lanes of vectors, and back.
+// Complex numbers in the lanes of vectors, and moving rows of a matrix there and back.
 // Highway's form of include guard, which lets a header be read once for each target:
-#if defined(PERMCODE_TRANSPOSE_INL) == defined(HWY_TARGET_TOGGLE)
-#ifdef PERMCODE_TRANSPOSE_INL
-#undef PERMCODE_TRANSPOSE_INL
+#if defined(PERMCODE_LANES_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef PERMCODE_LANES_INL
+#undef PERMCODE_LANES_INL
 #else
-#define PERMCODE_TRANSPOSE_INL
+#define PERMCODE_LANES_INL
 #endif
+
+#include "dsp/simd.h"
 
 #include <hwy/highway.h>
 
@@ -19,6 +21,53 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::ScalableTag<float> full;
 constexpr int lanes = hn::MaxLanes(full);
 using floats = hn::Vec<hn::ScalableTag<float>>;
+
+struct complex_vector {
+    floats real, imag;
+};
+
+HWY_INLINE complex_vector broadcast(const sample& value)
+{
+    return { hn::Set(full, value.real()), hn::Set(full, value.imag()) };
+}
+
+HWY_INLINE complex_vector load_samples(const sample* from)
+{
+    complex_vector value;
+    hn::LoadInterleaved2(full, as_floats(from), value.real, value.imag);
+    return value;
+}
+
+//! A vector of real parts, and then one of imaginary parts.
+HWY_INLINE complex_vector load(const float* from)
+{
+    return { hn::Load(full, from), hn::Load(full, from + lanes) };
+}
+
+HWY_INLINE void store(const complex_vector& value, float* to)
+{
+    hn::Store(value.real, full, to);
+    hn::Store(value.imag, full, to + lanes);
+}
+
+HWY_INLINE floats norm(const complex_vector& x)
+{
+    return hn::MulAdd(x.real, x.real, x.imag * x.imag);
+}
+
+HWY_INLINE complex_vector multiply(const complex_vector& a, const complex_vector& b)
+{
+    return { hn::NegMulAdd(a.imag, b.imag, a.real * b.real),
+             hn::MulAdd(a.imag, b.real, a.real * b.imag) };
+}
+
+HWY_INLINE complex_vector multiply_add(const complex_vector& a,
+                                       const complex_vector& b,
+                                       const complex_vector& sum)
+{
+    return { hn::NegMulAdd(a.imag, b.imag, hn::MulAdd(a.real, b.real, sum.real)),
+             hn::MulAdd(a.imag, b.real, hn::MulAdd(a.real, b.imag, sum.imag)) };
+}
 
 #if HWY_TARGET == HWY_SCALAR
 
