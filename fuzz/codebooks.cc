@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Any file is either refused, or gives two or more whole words.
-#include "codes/table/codebook_text.h"
+#include "codes/table/table_words.h"
 #include "target.h"
 
 #include <algorithm>

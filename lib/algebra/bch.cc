@@ -36,6 +36,22 @@ std::vector<element> embedding(const finite_field& small, const finite_field& la
     return elements;
 }
 
+//! The order of the least extension of GF(q) that `suffices`, if one is small enough.
+template <typename Test>
+std::optional<int> least_extension(int q, Test suffices)
+{
+    for (int order = q; order <= finite_field::largest_order; order *= q)
+        if (suffices(order))
+            return order;
+    return std::nullopt;
+}
+
+//! The least in which x^length - 1 has all its roots.
+std::optional<int> splitting_field(int q, int length)
+{
+    return least_extension(q, [length](int order) { return (order - 1) % length == 0; });
+}
+
 } // namespace
 
 //! A cyclic code, by the exponents of its generator's roots.
@@ -68,17 +84,12 @@ struct bch::design {
     {
         if (!as_prime_power(q) || length < 1 || designed_distance < 1)
             return std::nullopt;
-        int order = q;
-        while (order <= length && order <= finite_field::largest_order)
-            order *= q;
-        if (order > finite_field::largest_order)
+        const auto least = least_extension(q, [&](int order) { return order > length; });
+        if (!least)
             return std::nullopt;
-        design code = cyclic(q, order, order - 1, designed_distance);
-
-        while ((order - 1) % length != 0 && order <= finite_field::largest_order)
-            order *= q;
-        if (order <= finite_field::largest_order) {
-            design unshortened = cyclic(q, order, length, designed_distance);
+        design code = cyclic(q, *least, *least - 1, designed_distance);
+        if (const auto order = splitting_field(q, length)) {
+            design unshortened = cyclic(q, *order, length, designed_distance);
             if (unshortened.roots.size() < code.roots.size())
                 code = std::move(unshortened);
         }
@@ -95,15 +106,13 @@ struct bch::design {
 
     static design generated(int q, int length, span<const digit> generator)
     {
-        design code{ q, length };
+        const auto order = splitting_field(q, length);
+        if (!order)
+            refuse("no field of at most ", finite_field::largest_order,
+                   " elements holds the roots of a cyclic code of length ", length,
+                   " over GF(", q, ")");
+        design code{ *order, length };
         code.is_narrow_sense = false;
-        while ((code.field_order - 1) % length != 0 &&
-               code.field_order <= finite_field::largest_order)
-            code.field_order *= q;
-        require(code.field_order <= finite_field::largest_order, "no field of at most ",
-                finite_field::largest_order,
-                " elements holds the roots of a cyclic code of length ", length,
-                " over GF(", q, ")");
         const auto& field = finite_field::of_order(code.field_order);
         const auto elements = embedding(finite_field::of_order(q), field);
         std::vector<bool> is_root(length);

@@ -4,7 +4,6 @@
 
 #include <boost/multiprecision/cpp_int.hpp>
 
-#include <algorithm>
 #include <numeric>
 
 namespace gr::permcode {
@@ -25,17 +24,13 @@ cpp_int number_of(span<const bit> bits)
     return number;
 }
 
-//! False if the number does not fit.
-bool write_bits(cpp_int number, span<bit> bits)
+void write_bits(cpp_int number, span<bit> bits)
 {
-    if (number != 0 && msb(number) >= bits.size())
-        return false;
     for (std::size_t end = bits.size(); end > 0; number >>= word_bits) {
         const std::size_t count = std::min(end, word_bits);
         end -= count;
         unpack_bits(std::uint64_t(number & ~std::uint64_t(0)), bits.subspan(end, count));
     }
-    return true;
 }
 
 } // namespace
@@ -52,6 +47,8 @@ mixed_radix::mixed_radix(std::vector<int> radices) : d_radices(std::move(radices
         size *= radix;
     }
     d_bits = int(msb(size));
+    d_highest.resize(digits());
+    split(std::vector<bit>(d_bits, 1), d_highest);
 }
 
 void mixed_radix::split(span<const bit> bits, span<int> digits) const
@@ -70,6 +67,8 @@ void mixed_radix::split(span<const bit> bits, span<int> digits) const
 
 bool mixed_radix::join(span<const int> digits, span<bit> bits) const
 {
+    if (!holds(digits))
+        return false;
     cpp_int number = 0;
     for (const group& part : d_groups) {
         std::uint64_t value = 0;
@@ -78,7 +77,8 @@ bool mixed_radix::join(span<const int> digits, span<bit> bits) const
         number *= part.radix;
         number += value;
     }
-    return write_bits(std::move(number), bits);
+    write_bits(std::move(number), bits);
+    return true;
 }
 
 std::vector<int> factorial_radices(int length, int lowest)
@@ -86,27 +86,6 @@ std::vector<int> factorial_radices(int length, int lowest)
     std::vector<int> radices(std::max(length - lowest + 1, 0));
     std::iota(radices.rbegin(), radices.rend(), lowest);
     return radices;
-}
-
-void to_rank_digits(span<const symbol> word, span<int> digits)
-{
-    for (std::size_t i = 0; i < digits.size(); ++i) {
-        symbol smaller = 0; // as narrow as the symbols, for the vectoriser
-        for (const symbol later : word.subspan(i))
-            smaller += later < word[i];
-        digits[i] = smaller;
-    }
-}
-
-void from_rank_digits(span<const int> digits, span<symbol> word)
-{
-    std::iota(word.begin(), word.end(), 0);
-    for (std::size_t i = 0; i < digits.size(); ++i) {
-        symbol* const chosen = &word[i] + digits[i];
-        const symbol value = *chosen;
-        std::copy_backward(&word[i], chosen, chosen + 1);
-        word[i] = value;
-    }
 }
 
 } // namespace gr::permcode

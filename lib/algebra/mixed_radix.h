@@ -3,6 +3,7 @@
 
 #include <gnuradio/permcode/types.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::permcode {
@@ -17,8 +18,16 @@ public:
     //! The whole bits that the digits can carry.
     int bits() const { return d_bits; }
 
+    //! Whether some message has the digits that `word` starts with.
+    template <typename Word>
+    bool holds(const Word& word) const
+    {
+        return !std::lexicographical_compare(d_highest.begin(), d_highest.end(),
+                                             word.begin(), word.begin() + digits());
+    }
+
     void split(span<const bit> bits, span<int> digits) const;
-    //! False if the digits stand for a number too large for bits().
+    //! False unless holds(digits).
     bool join(span<const int> digits, span<bit> bits) const;
 
 private:
@@ -32,15 +41,10 @@ private:
     std::vector<int> d_radices;
     std::vector<group> d_groups;
     int d_bits = 0;
+    std::vector<int> d_highest; //!< the digits of the last message
 };
 
 //! The radices of a permutation's rank: length, length - 1, ..., `lowest`.
 std::vector<int> factorial_radices(int length, int lowest = 2);
-
-//! The leading digits of a permutation's lexicographic rank (its Lehmer code).
-void to_rank_digits(span<const symbol> word, span<int> digits);
-
-//! The first permutation whose rank has these leading digits.
-void from_rank_digits(span<const int> digits, span<symbol> word);
 
 } // namespace gr::permcode

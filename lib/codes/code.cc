@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/codebook.h"
 #include "decoding/carrier_cells.h"
+#include "decoding/chance.h"
 #include "decoding/levelling.h"
 #include "decoding/soft_cells.h"
 #include "decoding/wandering_phases.h"
@@ -12,10 +13,14 @@
 #include <gnuradio/permcode/limits.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::permcode {
 namespace {
+
+//! With less redundancy, in bits, right blocks too often fit no better than chance.
+constexpr double least_bits_to_spare = 24;
 
 span<const bit> lowest_bits(span<const bit> bits, std::vector<bit>& storage)
 {
@@ -106,9 +111,19 @@ void finish_batch(span<bit> bits, span<decode_status> outcomes, failed_bits fail
         if (outcomes[block].ok)
             continue;
         const std::size_t size = bits.size() / outcomes.size();
-        outcomes[block] = cleared_on_failure(
-            {}, failed == failed_bits::zeros ? part(bits, block, size) : span<bit>());
+        outcomes[block] = {};
+        if (failed == failed_bits::zeros)
+            std::fill_n(&bits[block * size], size, 0);
     }
+}
+
+//! Whether the code can tell a block from noise. A listed code is left to be maximum
+//! likelihood, whatever the matrix.
+bool can_tell_noise(const code& self)
+{
+    return !can_be_listed(self) && self.tones_per_slot() == 1 &&
+           self.length() * std::log2(self.alphabet_size()) >=
+               self.message_bits() + least_bits_to_spare;
 }
 
 template <typename Decode>
@@ -163,7 +178,10 @@ decode_status code::decode_soft(soft_matrix matrix, span<bit> bits) const
     if (matrix.slots != length())
         return cleared_on_failure({}, bits);
     const auto decode = [&](span<const float> cells) {
-        return decode_matrix({ cells.data(), matrix.tones, matrix.slots }, bits);
+        decode_status status;
+        decode_batch(soft_matrix{ cells.data(), matrix.tones, matrix.slots }, bits,
+                     { &status, 1 });
+        return status;
     };
     return cleared_on_failure(decode_at_any_level(*this, matrix.flat(), decode), bits);
 }
@@ -178,7 +196,10 @@ decode_status code::decode_soft(complex_matrix matrix, span<bit> bits) const
 decode_status code::decode_cells(complex_matrix matrix, span<bit> bits) const
 {
     const auto energies = cell_energies(matrix.flat());
-    return decode_matrix({ energies.data(), matrix.tones, matrix.slots }, bits);
+    decode_status status;
+    decode_batch(soft_matrix{ energies.data(), matrix.tones, matrix.slots }, bits,
+                 { &status, 1 });
+    return status;
 }
 
 void code::encode_blocks(span<const bit> bits, span<symbol> symbols) const
@@ -221,10 +242,11 @@ void code::decode_blocks(soft_matrix matrix,
     for (std::size_t block = 0; block < outcomes.size(); ++block) {
         const auto given = part(matrix, block, length()).flat();
         const auto decode = [&](span<const float> cells) {
-            return cells.data() == given.data()
-                       ? outcomes[block]
-                       : decode_matrix({ cells.data(), matrix.tones, length() },
-                                       part(bits, block, message_bits()));
+            if (cells.data() != given.data())
+                decode_batch(soft_matrix{ cells.data(), matrix.tones, length() },
+                             part(bits, block, message_bits()),
+                             outcomes.subspan(block, 1));
+            return outcomes[block];
         };
         outcomes[block] = decode_at_any_level(*this, given, decode);
     }
@@ -264,9 +286,13 @@ void code::decode_batch(soft_matrix matrix,
                         span<bit> bits,
                         span<decode_status> outcomes) const
 {
-    for (std::size_t block = 0; block < outcomes.size(); ++block)
-        outcomes[block] = decode_matrix(part(matrix, block, length()),
-                                        part(bits, block, message_bits()));
+    for (std::size_t block = 0; block < outcomes.size(); ++block) {
+        const soft_matrix cells = part(matrix, block, length());
+        const auto message = part(bits, block, message_bits());
+        decode_status& status = outcomes[block] = decode_matrix(cells, message);
+        if (status.ok && status.corrected > 0 && can_tell_noise(*this))
+            status.ok = !fits_by_chance(*this, cells, message, status.corrected);
+    }
 }
 
 void code::decode_batch(complex_matrix matrix,

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/codebook.h"
 
-#include "decoding/soft_cells.h"
 #include "permutations/permutation.h"
-#include "support/bits.h"
 #include "support/require.h"
 
 #include <gnuradio/permcode/limits.h>
@@ -38,16 +36,6 @@ code_properties sized_by(const codebook& book, code_properties properties)
     properties.alphabet_size = book.alphabet_size();
     properties.corrects = hamming_promise(properties.distance);
     return properties;
-}
-
-template <typename Cell>
-decode_status likeliest_of(const codebook& book, matrix_view<Cell> matrix, span<bit> bits)
-{
-    const best_two found = book.likeliest(matrix);
-    unpack_bits(found.index, bits);
-    return { found.best > found.runner_up,
-             slots_overruled(matrix, book.word(found.index)),
-             found.best - found.runner_up };
 }
 
 } // namespace
@@ -90,16 +78,6 @@ span<float> codebook::padded_scores(soft_matrix matrix) const
     return sums;
 }
 
-span<const float> codebook::scores(soft_matrix matrix) const
-{
-    return padded_scores(matrix).first(d_size);
-}
-
-best_two codebook::likeliest(soft_matrix matrix) const
-{
-    return find_best_two(padded_scores(matrix));
-}
-
 span<float> codebook::padded_scores(complex_matrix matrix) const
 {
     thread_local std::vector<float> space;
@@ -114,16 +92,6 @@ span<float> codebook::padded_scores(complex_matrix matrix) const
     return sums;
 }
 
-span<const float> codebook::scores(complex_matrix matrix) const
-{
-    return padded_scores(matrix).first(d_size);
-}
-
-best_two codebook::likeliest(complex_matrix matrix) const
-{
-    return find_best_two(padded_scores(matrix));
-}
-
 best_two codebook::nearest(span<const symbol> symbols) const
 {
     thread_local std::vector<float> cells;
@@ -132,17 +100,6 @@ best_two codebook::nearest(span<const symbol> symbols) const
         if (symbols[slot] != erasure)
             cells[slot * d_alphabet_size + symbols[slot]] = 1;
     return likeliest(soft_matrix{ cells.data(), d_alphabet_size, d_length });
-}
-
-decode_status decode_likeliest(const codebook& book, soft_matrix matrix, span<bit> bits)
-{
-    return likeliest_of(book, matrix, bits);
-}
-
-decode_status
-decode_likeliest(const codebook& book, complex_matrix matrix, span<bit> bits)
-{
-    return likeliest_of(book, matrix, bits);
 }
 
 listable_code::listable_code(code_properties properties, int most_listed_bits)
@@ -175,8 +132,8 @@ void listable_code::weigh_bits(soft_matrix matrix, span<float> likelihoods) cons
 listed_code::listed_code(code_properties properties,
                          codebook book,
                          const std::string& decoder)
-    : code(sized_by(book, std::move(properties))), d_book(std::move(book)),
-      d_bounded(decoder == "bounded")
+    : listable_code(sized_by(book, std::move(properties)), any_listed_bits),
+      d_book(std::move(book)), d_bounded(decoder == "bounded")
 {
 }
 
@@ -203,24 +160,10 @@ decode_status listed_code::decode_block(span<const symbol> symbols, span<bit> bi
     return { trusted && found.best > found.runner_up, damage.total() };
 }
 
-decode_status listed_code::decode_matrix(soft_matrix matrix, span<bit> bits) const
-{
-    return decode_likeliest(d_book, matrix, bits);
-}
-
-decode_status listed_code::decode_cells(complex_matrix matrix, span<bit> bits) const
-{
-    return decode_likeliest(d_book, matrix, bits);
-}
-
-void listed_code::weigh_bits(soft_matrix matrix, span<float> likelihoods) const
-{
-    marginalise_bits(d_book.scores(matrix), likelihoods);
-}
-
 bool can_be_listed(int message_bits, int length)
 {
-    return message_bits < 31 && length <= limits::codebook_symbols >> message_bits;
+    return message_bits <= any_listed_bits &&
+           length <= limits::codebook_symbols >> message_bits;
 }
 
 bool can_be_listed(const code& code)
@@ -243,6 +186,14 @@ codebook list_words(const code& code, int width)
     std::vector<symbol> words(std::size_t(code.length()) << width);
     code.encode_blocks(bits, words);
     return { std::move(words), code.length(), code.alphabet_size() };
+}
+
+code::sptr listed_if_possible(code::sptr computed, const std::string& decoder)
+{
+    if (!can_be_listed(*computed))
+        return computed;
+    return std::make_shared<listed_code>(
+        computed->properties(), list_words(*computed, computed->message_bits()), decoder);
 }
 
 std::string hamming_promise(int distance)

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "decoding/soft_cells.h"
 #include "decoding/word_scores.h"
+#include "support/bits.h"
 
 #include <gnuradio/permcode/code.h>
 
@@ -29,13 +31,19 @@ public:
     std::optional<int> find(span<const symbol> symbols) const;
 
     //! The sum of each word's cells. Valid until this thread's next search of any list.
-    span<const float> scores(soft_matrix matrix) const;
-    //! The energy in the sum of each word's cells, over the word's length: for cells of
-    //! unit noise, close to a log-likelihood. Valid as long.
-    span<const float> scores(complex_matrix matrix) const;
+    //! Complex cells give that sum's energy over the word's length, which in noise of
+    //! power 1 is close to a log-likelihood.
+    template <typename Cell>
+    span<const float> scores(matrix_view<Cell> matrix) const
+    {
+        return padded_scores(matrix).first(d_size);
+    }
     //! The words with the highest scores.
-    best_two likeliest(soft_matrix matrix) const;
-    best_two likeliest(complex_matrix matrix) const;
+    template <typename Cell>
+    best_two likeliest(matrix_view<Cell> matrix) const
+    {
+        return find_best_two(padded_scores(matrix));
+    }
     //! The words that agree with `symbols` in the most places.
     best_two nearest(span<const symbol> symbols) const;
 
@@ -64,12 +72,21 @@ PERMCODE_API const codebook& words_of(const code& code);
 codebook list_words(const code& code, int width);
 
 //! Maximum likelihood, where message u is word u of `book`. A tie is a failure.
-decode_status decode_likeliest(const codebook& book, soft_matrix matrix, span<bit> bits);
+template <typename Cell>
 decode_status
-decode_likeliest(const codebook& book, complex_matrix matrix, span<bit> bits);
+decode_likeliest(const codebook& book, matrix_view<Cell> matrix, span<bit> bits)
+{
+    const best_two found = book.likeliest(matrix);
+    unpack_bits(found.index, bits);
+    return { found.best > found.runner_up,
+             slots_overruled(matrix, book.word(found.index)),
+             found.best - found.runner_up };
+}
 
 //! Up to here, scoring every word is about as quick as a search.
 constexpr int usual_listed_bits = 12;
+//! No list is longer, whatever the length of its words.
+constexpr int any_listed_bits = 30;
 
 //! A code that decodes a matrix from the list of its words if that is short, and else
 //! by a search of its own.
@@ -79,22 +96,24 @@ public:
     bool has_bit_likelihoods() const override { return is_short(); }
 
 protected:
-    listable_code(code_properties properties, int most_listed_bits);
+    explicit listable_code(code_properties properties,
+                           int most_listed_bits = usual_listed_bits);
 
     bool is_short() const;
-    decode_status decode_cells(complex_matrix matrix, span<bit> bits) const override;
 
 private:
-    virtual decode_status search_matrix(soft_matrix matrix, span<bit> bits) const = 0;
+    //! A code that is always short needs none.
+    virtual decode_status search_matrix(soft_matrix, span<bit>) const { return {}; }
 
     decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const final;
-    void weigh_bits(soft_matrix matrix, span<float> likelihoods) const override;
+    decode_status decode_cells(complex_matrix matrix, span<bit> bits) const final;
+    void weigh_bits(soft_matrix matrix, span<float> likelihoods) const final;
 
     int d_most_listed_bits;
 };
 
 //! A code whose message number u is sent as word u of a list.
-class PERMCODE_API listed_code : public code
+class PERMCODE_API listed_code : public listable_code
 {
 public:
     //! The values of the spec's key `decoder`.
@@ -104,19 +123,18 @@ public:
     listed_code(code_properties properties, codebook book, const std::string& decoder);
 
     const codebook& book() const { return d_book; }
-    bool has_bit_likelihoods() const override { return true; }
 
 private:
     const codebook& word_list() const override { return d_book; }
     void encode_block(span<const bit> bits, span<symbol> symbols) const override;
     decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override;
-    decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override;
-    decode_status decode_cells(complex_matrix matrix, span<bit> bits) const override;
-    void weigh_bits(soft_matrix matrix, span<float> likelihoods) const override;
 
     codebook d_book;
     bool d_bounded;
 };
+
+//! `computed` itself if it is too large to list, and else a listed_code of its words.
+code::sptr listed_if_possible(code::sptr computed, const std::string& decoder);
 
 //! code_properties::corrects for errors-and-erasures decoding to this distance.
 std::string hamming_promise(int distance);

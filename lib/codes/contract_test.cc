@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // What every code promises, checked on every example in the table of families.
 #include "codes/codebook.h"
-#include "codes/example_specs.h"
+#include "codes/family_table.h"
 #include "permutations/permutation.h"
 #include "testing/messages.h"
 #include "testing/temporary_file.h"

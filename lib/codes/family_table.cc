@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/family_table.h"
 
-#include "codes/example_specs.h"
-
 #include <gnuradio/permcode/limits.h>
 
 namespace gr::permcode {

@@ -21,4 +21,7 @@ struct family {
 
 const std::vector<family>& family_table();
 
+//! Every example of every family, for the tests that must cover them all.
+PERMCODE_API std::vector<std::string> example_specs();
+
 } // namespace gr::permcode

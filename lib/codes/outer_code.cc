@@ -30,19 +30,16 @@ bch cyclic_code(spec_reader& spec, int q, int n)
     const auto generator = parse_numbers(spec.verbatim("generator"), 10, 0, q - 1);
     spec.check(!generator.empty(), "generator must be digits from 0 to ", q - 1,
                ", lowest degree first, such as 1/0/1/1/1");
-    try {
-        return { q, n, std::vector<digit>(generator.begin(), generator.end()) };
-    } catch (const std::invalid_argument& error) {
-        spec.fail(error.what());
-    }
+    return spec.quoting([&] {
+        return bch(q, n, std::vector<digit>(generator.begin(), generator.end()));
+    });
 }
 
 } // namespace
 
 outer_code::outer_code(int q, int length, std::optional<bch> protection)
     : d_radix(q), d_length(length), d_bch(std::move(protection)),
-      d_packing(std::vector<int>(d_bch ? d_bch->dimension() : length, q)),
-      d_last_word(encode(std::vector<bit>(message_bits(), 1)))
+      d_packing(std::vector<int>(d_bch ? d_bch->dimension() : length, q))
 {
 }
 
@@ -101,16 +98,26 @@ bool outer_code::correct(span<digit> word) const
                  : std::count(word.begin(), word.end(), erasure) == 0;
 }
 
-bool outer_code::is_used(span<const digit> word) const
-{
-    return !std::lexicographical_compare(d_last_word.begin(), d_last_word.end(),
-                                         word.begin(), word.end());
-}
-
 bool outer_code::read_message(span<const digit> word, span<bit> bits) const
 {
     return d_packing.join(
         std::vector<int>(word.begin(), word.begin() + d_packing.digits()), bits);
+}
+
+codeword_search outer_code::search(soft_digits digits,
+                                   bool additive,
+                                   std::function<double(span<const digit>)> score) const
+{
+    auto& losses = digits.scores;
+    std::transform(losses.begin(), losses.end(), losses.begin(), std::negate());
+    const double top = score(digits.best);
+    codeword_search found(d_bch.value(), std::move(losses), std::move(digits.best),
+                          additive,
+                          [this, top, score = std::move(score)](span<const digit> word) {
+                              return d_packing.holds(word) ? top - score(word) : HUGE_VAL;
+                          });
+    found.erase_weakest();
+    return found;
 }
 
 } // namespace gr::permcode

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "algebra/bch.h"
 #include "algebra/mixed_radix.h"
 #include "codes/spec.h"
+#include "decoding/codeword_search.h"
+
+#include <gnuradio/permcode/digit_map.h>
 
 namespace gr::permcode {
 
@@ -23,7 +25,7 @@ public:
     //! The same code without its first `digits` message digits.
     outer_code shortened(int digits) const;
 
-    const std::optional<bch>& protection() const { return d_bch; }
+    bool has_checks() const { return d_bch.has_value(); }
     int length() const { return d_length; }
     int message_bits() const { return d_packing.bits(); }
     int distance() const { return d_bch ? d_bch->distance() : 1; }
@@ -31,10 +33,16 @@ public:
     std::vector<digit> encode(span<const bit> bits) const;
     //! Mends errors and erasures. False if no codeword is within reach.
     bool correct(span<digit> word) const;
-    //! Whether some message has this codeword.
-    bool is_used(span<const digit> word) const;
-    //! False unless is_used().
+    //! False unless some message has this codeword.
     bool read_message(span<const digit> word, span<bit> bits) const;
+
+    /*!
+     * Soft decoding of a code with checks, as far as the algebraic decoder takes it.
+     * `score` judges each codeword, and is `additive` if it sums the digits' scores.
+     */
+    codeword_search search(soft_digits digits,
+                           bool additive,
+                           std::function<double(span<const digit>)> score) const;
 
 private:
     outer_code(int q, int length, std::optional<bch> protection);
@@ -43,7 +51,6 @@ private:
     int d_length;
     std::optional<bch> d_bch;
     mixed_radix d_packing;
-    std::vector<digit> d_last_word; //!< of the highest message
 };
 
 } // namespace gr::permcode

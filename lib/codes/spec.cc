@@ -74,44 +74,28 @@ parse_numbers(const std::string& words, int base, int lowest, int highest)
 }
 
 spec_reader::spec_reader(const std::string& spec,
-                         const std::vector<std::string>& keys,
+                         std::vector<std::string> keys,
                          std::vector<std::string> decoders)
-    : d_given(spec), d_family(family_of(spec)), d_canonical(d_family),
-      d_decoders(std::move(decoders))
+    : d_given(spec), d_canonical(family_of(spec)), d_decoders(std::move(decoders))
 {
-    auto allowed = keys;
     if (!d_decoders.empty())
-        allowed.emplace_back("decoder");
-
+        keys.emplace_back("decoder");
     for (const std::string& entry : entries_of(spec)) {
         const auto equals = entry.find('=');
         check(equals != std::string::npos, "\"", entry,
               "\" is not of the form key=value");
-        add_entry(entry.substr(0, equals), entry.substr(equals + 1), allowed);
+        const std::string key = entry.substr(0, equals);
+        check(contains(keys, key), "unknown key \"", key, "\"; ", family_of(spec),
+              " takes ", listed(keys));
+        check(!has(key), "the key \"", key, "\" is given twice");
+        d_entries[key] = entry.substr(equals + 1);
     }
-}
-
-void spec_reader::add_entry(const std::string& key,
-                            const std::string& value,
-                            const std::vector<std::string>& keys)
-{
-    check(contains(keys, key), "unknown key \"", key, "\"; ", d_family, " takes ",
-          listed(keys));
-    check(!has(key), "the key \"", key, "\" is given twice");
-    d_entries.emplace_back(key, value);
-}
-
-const std::string* spec_reader::find(const std::string& key) const
-{
-    for (const auto& [name, value] : d_entries)
-        if (name == key)
-            return &value;
-    return nullptr;
 }
 
 void spec_reader::record(const std::string& key, const std::string& value)
 {
-    d_canonical += (d_canonical == d_family ? ":" : ",") + key + "=" + value;
+    const bool is_first = d_canonical.find(':') == std::string::npos;
+    d_canonical += (is_first ? ":" : ",") + key + "=" + value;
 }
 
 int spec_reader::integer(const std::string& key,
@@ -119,19 +103,19 @@ int spec_reader::integer(const std::string& key,
                          int highest,
                          std::optional<int> fallback)
 {
-    const std::string* given = find(key);
-    if (!given && fallback)
+    if (!has(key) && fallback)
         return *fallback;
-    check(given, "the key \"", key, "\" is missing; it takes a whole number from ",
+    check(has(key), "the key \"", key, "\" is missing; it takes a whole number from ",
           lowest, " to ", highest);
 
+    const std::string& typed = d_entries.at(key);
     int value = 0;
-    const char* end = given->data() + given->size();
-    const auto parsed = std::from_chars(given->data(), end, value);
+    const char* end = typed.data() + typed.size();
+    const auto parsed = std::from_chars(typed.data(), end, value);
     check(parsed.ec == std::errc() && parsed.ptr == end && value >= lowest &&
               value <= highest,
           key, " must be a whole number from ", lowest, " to ", highest, ", not \"",
-          *given, "\"");
+          typed, "\"");
     if (value != fallback)
         record(key, std::to_string(value));
     return value;
@@ -147,12 +131,10 @@ int spec_reader::power_of_two(const std::string& key, int lowest, int highest)
 std::string spec_reader::choice(const std::string& key,
                                 const std::vector<std::string>& options)
 {
-    const std::string* given = find(key);
-    if (!given)
-        return options.front();
-    auto value = lower_case(*given);
+    const std::string& typed = has(key) ? d_entries.at(key) : options.front();
+    auto value = lower_case(typed);
     check(contains(options, value), key, " must be one of ", listed(options), ", not \"",
-          *given, "\"");
+          typed, "\"");
     if (value != options.front())
         record(key, value);
     return value;
@@ -171,9 +153,8 @@ std::string spec_reader::required_choice(const std::string& key,
 
 const std::string& spec_reader::given(const std::string& key) const
 {
-    const std::string* value = find(key);
-    check(value && !value->empty(), "the key \"", key, "\" needs a value");
-    return *value;
+    check(has(key) && !d_entries.at(key).empty(), "the key \"", key, "\" needs a value");
+    return d_entries.at(key);
 }
 
 std::string spec_reader::verbatim(const std::string& key)

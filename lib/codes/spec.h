@@ -6,6 +6,7 @@
 
 #include <gnuradio/permcode/api.h>
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,11 +31,10 @@ public:
     //! Refuses any key that is not in `keys`. The value of `file` or `inner` is the rest
     //! of the spec.
     spec_reader(const std::string& spec,
-                const std::vector<std::string>& keys,
+                std::vector<std::string> keys,
                 std::vector<std::string> decoders);
 
-    const std::string& family() const { return d_family; }
-    bool has(const std::string& key) const { return find(key) != nullptr; }
+    bool has(const std::string& key) const { return d_entries.count(key) > 0; }
 
     //! Without a `fallback`, the key is required.
     int integer(const std::string& key,
@@ -69,18 +69,22 @@ public:
         if (!condition)
             fail(message...);
     }
+    //! Returns `make()`, whose refusals then quote the spec too.
+    template <typename Make>
+    auto quoting(Make make) const
+    {
+        try {
+            return make();
+        } catch (const std::invalid_argument& error) {
+            fail(error.what());
+        }
+    }
 
 private:
-    void add_entry(const std::string& key,
-                   const std::string& value,
-                   const std::vector<std::string>& keys);
-    const std::string* find(const std::string& key) const;
-
     std::string d_given;
-    std::string d_family;
     std::string d_canonical;
     std::vector<std::string> d_decoders;
-    std::vector<std::pair<std::string, std::string>> d_entries;
+    std::map<std::string, std::string> d_entries;
 };
 
 } // namespace gr::permcode

@@ -21,6 +21,16 @@ TEST(Spec, QuotesWhatIsWrongAndSaysWhatIsAllowed)
         { "uncoded", "\"M\" is missing" },
         { "uncoded:4", "key=value" },
         { "uncoded:M=4,M=8", "given twice" },
+        { "rs:M=12,n=5,k=2", "prime power" },
+        { "rs:M=16,n=16,k=2", "from 2 to 15" },
+        { "convolutional:M=6", "power of two" },
+        { "kendall:M=5,t=9", "too short" },
+        { "concatenated:n=5,k=3,inner=even:M=6", "one of rs, ldpc" },
+        { "concatenated:outer=rs,n=5,k=3", "inner" },
+        { "concatenated:outer=rs,n=5,k=3,inner=uncoded:M=2", "at least 2 bits" },
+        { "concatenated:outer=ldpc,n=500,k=497,inner=even:M=6", "LDPC" },
+        { "swap:q=2,n=7,generator=1/1/1", "must divide x^7 - 1" },
+        { "swap:q=2,n=7,d=5,generator=1/0/1/1/1", "distance 4, not 5" },
     };
     for (const auto& bad : cases)
         EXPECT_THAT([&] { make_code(bad.first); }, refuses_with(bad.second));

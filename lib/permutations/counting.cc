@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "algebra/mixed_radix.h"
+#include "permutations/permutation.h"
+#include "support/bits.h"
 #include "support/names.h"
 #include "support/positions.h"
 #include "support/require.h"
@@ -29,11 +30,6 @@ big_integer big_factorial(int n)
     for (int factor = 2; factor <= n; ++factor)
         product *= factor;
     return product;
-}
-
-big_integer quotient_rounded_up(const big_integer& dividend, const big_integer& divisor)
-{
-    return (dividend + divisor - 1) / divisor;
 }
 
 //! The permutations that differ from a given one in at most `radius` places.
@@ -87,12 +83,13 @@ size_bounds(int length, int distance, const std::string& metric)
     const big_integer all = big_factorial(length);
     const big_integer prefixes = all / big_factorial(distance - 1);
     if (lower_case(metric) == "hamming")
-        return { quotient_rounded_up(all, hamming_ball(length, distance - 1)), prefixes };
+        return { ceil_div<big_integer>(all, hamming_ball(length, distance - 1)),
+                 prefixes };
     require(lower_case(metric) == "ulam",
             "size bounds are known for the metrics hamming and ulam, not \"", metric,
             "\"");
     const big_integer orders = big_factorial(length - distance + 1);
-    return { quotient_rounded_up(orders, prefixes / orders), orders };
+    return { ceil_div<big_integer>(orders, prefixes / orders), orders };
 }
 
 double capacity(double relative_distance)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "permutations/subsequence.h"
+#include "permutations/permutation.h"
 #include "support/names.h"
 #include "support/positions.h"
 #include "support/require.h"
@@ -27,16 +27,6 @@ sequence relative(const sequence& a, const sequence& b)
     require_equal_lengths(a, b);
     std::transform(a.begin(), a.end(), places.begin(), [&](int x) { return in_b[x]; });
     return places;
-}
-
-//! The fewest exchanges that sort a permutation.
-int exchanges_to_sort(sequence word)
-{
-    int exchanges = 0;
-    for (int i = 0; i < int(word.size()); ++i)
-        for (; word[i] != i; ++exchanges)
-            std::swap(word[i], word[word[i]]);
-    return exchanges;
 }
 
 /*
@@ -69,14 +59,11 @@ int moves_to_meet(const sequence& places, int most)
     return moves;
 }
 
-struct named_metric {
-    const char* name;
-    std::int64_t (*distance)(const sequence&, const sequence&);
-};
+using distance_function = std::int64_t (*)(const sequence&, const sequence&);
 
-const named_metric& metric_named(const std::string& name)
+distance_function metric_named(const std::string& wanted)
 {
-    static const std::vector<named_metric> metrics = {
+    static const std::vector<std::pair<std::string, distance_function>> metrics = {
         { "hamming", hamming_distance },
         { "kendall", kendall_distance },
         { "cayley", cayley_distance },
@@ -85,12 +72,12 @@ const named_metric& metric_named(const std::string& name)
         { "right-translocation", right_translocation_distance },
     };
     std::vector<std::string> names;
-    for (const named_metric& metric : metrics) {
-        if (metric.name == lower_case(name))
-            return metric;
-        names.emplace_back(metric.name);
+    for (const auto& [name, distance] : metrics) {
+        if (name == lower_case(wanted))
+            return distance;
+        names.push_back(name);
     }
-    refuse("the metric must be one of ", listed(names), ", not \"", name, "\"");
+    refuse("the metric must be one of ", listed(names), ", not \"", wanted, "\"");
 }
 
 } // namespace
@@ -182,7 +169,7 @@ std::int64_t minimum_distance(const std::vector<sequence>& words,
                               const std::string& metric,
                               const std::function<void()>& poll)
 {
-    const auto distance = metric_named(metric).distance;
+    const auto distance = metric_named(metric);
     require(words.size() >= 2 && words.size() <= limits::compared_words,
             "a minimum distance takes from 2 to ", limits::compared_words, " words, not ",
             words.size());

@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "permutations/permutation.h"
 
-#include <algorithm>
+#include <numeric>
 
 namespace gr::permcode {
+namespace {
+
+int major_index(span<const symbol> word)
+{
+    int sum = 0;
+    for (int i = 1; i < int(word.size()); ++i)
+        sum += word[i - 1] > word[i] ? i : 0;
+    return sum;
+}
+
+} // namespace
 
 bool is_permutation(span<const symbol> word)
 {
@@ -16,46 +27,53 @@ bool is_permutation(span<const symbol> word)
     return true;
 }
 
-int parity(span<const symbol> permutation)
+std::uint64_t small_rank(span<const symbol> start, int left_out)
 {
-    std::vector<symbol> sorted(permutation.begin(), permutation.end());
-    int swaps = 0;
-    for (int place = 0; place < int(sorted.size()); ++place)
-        for (; sorted[place] != place; ++swaps)
-            std::swap(sorted[place], sorted[sorted[place]]);
-    return swaps % 2;
-}
-
-std::uint64_t small_rank(span<const symbol> permutation)
-{
-    const std::size_t n = permutation.size();
     std::uint64_t rank = 0;
-    for (std::size_t i = 0; i < n; ++i) {
-        rank *= n - i;
-        for (std::size_t later = i + 1; later < n; ++later)
-            rank += permutation[later] < permutation[i];
+    for (std::size_t i = 0; i < start.size(); ++i) {
+        rank = rank * (start.size() + left_out - i) + start[i];
+        for (const symbol earlier : start.first(i))
+            rank -= earlier < start[i];
     }
     return rank;
 }
 
-void small_unrank(std::uint64_t rank, span<symbol> permutation)
+void small_unrank(std::uint64_t rank, span<symbol> start, int left_out)
 {
-    const std::size_t n = permutation.size();
-    for (std::size_t i = n; i-- > 0;) {
+    const std::size_t n = start.size() + left_out;
+    for (std::size_t i = start.size(); i-- > 0;) {
         const auto digit = symbol(rank % (n - i));
         rank /= n - i;
-        permutation[i] = digit;
-        for (symbol& later : permutation.subspan(i + 1))
+        start[i] = digit;
+        for (symbol& later : start.subspan(i + 1))
             later += later >= digit;
     }
 }
 
-int major_index(span<const symbol> word)
+void to_rank_digits(span<const symbol> word, span<int> digits)
 {
-    int sum = 0;
-    for (int i = 1; i < int(word.size()); ++i)
-        sum += word[i - 1] > word[i] ? i : 0;
-    return sum;
+    for (std::size_t i = 0; i < digits.size(); ++i) {
+        symbol smaller = 0; // as narrow as the symbols, for the vectoriser
+        for (const symbol later : word.subspan(i))
+            smaller += later < word[i];
+        digits[i] = smaller;
+    }
+}
+
+void from_rank_digits(span<const int> digits, span<symbol> word)
+{
+    std::iota(word.begin(), word.end(), 0);
+    for (std::size_t i = 0; i < digits.size(); ++i) {
+        symbol* const chosen = &word[i] + digits[i];
+        const symbol value = *chosen;
+        std::copy_backward(&word[i], chosen, chosen + 1);
+        word[i] = value;
+    }
+}
+
+int levenshtein_class(span<const symbol> word)
+{
+    return major_index(word) % int(word.size());
 }
 
 int insert_into_class(span<const symbol> rest,
@@ -93,6 +111,12 @@ std::vector<symbol> missing_symbols(span<const symbol> word, int alphabet_size)
         if (!seen[value])
             missing.push_back(symbol(value));
     return missing;
+}
+
+void fill_lone_erasure(span<symbol> word)
+{
+    if (const auto missing = missing_symbols(word, int(word.size())); missing.size() == 1)
+        std::replace(word.begin(), word.end(), erasure, missing[0]);
 }
 
 word_damage damage_to(span<const symbol> codeword, span<const symbol> received)

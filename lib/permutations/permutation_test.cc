@@ -21,10 +21,21 @@ TEST(Permutation, RanksFollowLexicographicOrder)
         ASSERT_EQ(small_rank(found), rank++);
     } while (std::next_permutation(expected.begin(), expected.end()));
 
-    word longest(longest_small_permutation);
+    word longest(20);
     small_unrank(factorial(20) - 1, longest);
     EXPECT_TRUE(std::is_sorted(longest.rbegin(), longest.rend()));
     EXPECT_EQ(small_rank(longest), factorial(20) - 1);
+}
+
+TEST(Permutation, StartsAreRankedAmongThemselves)
+{
+    word whole(6), start(2);
+    for (std::uint64_t rank = 0; rank < factorial(6); ++rank) {
+        small_unrank(rank, whole);
+        small_unrank(rank / factorial(4), start, 4);
+        ASSERT_THAT(start, testing::ElementsAre(whole[0], whole[1]));
+        ASSERT_EQ(small_rank(start, 4), rank / factorial(4));
+    }
 }
 
 TEST(Permutation, ParityAndValidity)

@@ -56,7 +56,7 @@ def _classes_in(source: bytes, path: str) -> dict[str, type[python_code]]:
         exec(compile(source, path, "exec"), vars(module))
     finally:
         sys.path.remove(folder)
-        del sys.modules[module.__name__]
+        sys.modules.pop(module.__name__, None)  # the file may have loaded another
     return {name: item for name, item in vars(module).items()
             if isinstance(item, type) and issubclass(item, python_code)
             and item is not python_code}

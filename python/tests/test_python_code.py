@@ -144,6 +144,16 @@ def test_an_exception_ends_an_endless_flowgraph_and_is_kept():
     assert isinstance(caught.value.__cause__, KeyError)
 
 
+def test_a_concatenated_code_raises_what_its_inner_code_kept():
+    inner = variant(metric="Ulam", decode_blocks=lambda _, symbols: {}["lost"])
+    code = permcode.make_code("concatenated:outer=rs,n=3,k=1", inner=inner)
+    graph = gr.top_block()
+    graph.connect(blocks.null_source(2), permcode.decoder(code), blocks.null_sink(1))
+    graph.run()
+    with pytest.raises(permcode.code_error, match="decode_blocks raised"):
+        code.check()
+
+
 @pytest.mark.parametrize("ending", ["", "del graph", "graph.stop()"])
 def test_python_ends_while_a_flowgraph_runs(ending):
     result = run_script(SOURCE + f"""
@@ -166,6 +176,13 @@ code.again = code.encode_blocks
 pickle.dump(code, open(sys.argv[1], "wb"))""", path).check_returncode()
     code = pickle.loads(path.read_bytes())
     assert code.encode([1, 0]).tolist() == [2, 2, 2] and code.again.__self__ is code
+
+
+def test_a_file_may_load_another(tmp_path):
+    first, second = tmp_path / "first.py", tmp_path / "second.py"
+    first.write_text(SOURCE)
+    second.write_text(SOURCE + f"permcode.load_code('python:file={first}')")
+    assert permcode.load_code(f"python:file={second}").spec == "thrice"
 
 
 def test_only_load_code_runs_a_file(tmp_path):

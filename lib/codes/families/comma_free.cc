@@ -5,8 +5,7 @@
 
 #include "codes/codebook.h"
 #include "codes/family_table.h"
-#include "decoding/assignment.h"
-#include "decoding/soft_cells.h"
+#include "decoding/soft_search.h"
 #include "permutations/class_numbering.h"
 #include "permutations/permutation.h"
 #include "support/bits.h"
@@ -141,20 +140,17 @@ private:
 
     decode_status search_matrix(soft_matrix matrix, span<bit> bits) const override
     {
-        std::vector<scored_word> words;
+        leaders words;
         const auto highs = d_high.likeliest(matrix);
         for (const scored_word& low : d_low.likeliest(matrix))
             for (const scored_word& high : highs)
-                if (const auto number = message_of(low.number, high.number))
-                    words.push_back({ *number, low.score + high.score });
-        if (words.empty())
+                if (const auto number = message_of(low.number, high.number);
+                    number && words.offer(low.score + high.score))
+                    unpack_bits(*number, bits);
+        if (words.best == words.runner_up)
             return {};
-        std::stable_sort(words.begin(), words.end(),
-                         [](scored_word a, scored_word b) { return a.score > b.score; });
-        unpack_bits(words[0].number, bits);
-        const double lead = words.size() > 1 ? words[0].score - words[1].score : 0;
-        return { lead > 0 || words.size() == 1, slots_overruled(matrix, encode(bits)),
-                 float(lead) };
+        return { true, slots_overruled(matrix, encode(bits)),
+                 words.runner_up == leaders::none ? 0 : words.margin() };
     }
 
     segment d_low;

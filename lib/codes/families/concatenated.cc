@@ -6,9 +6,7 @@
 #include "codes/codebook.h"
 #include "codes/families/symbol_code.h"
 #include "codes/family_table.h"
-#include "decoding/soft_cells.h"
 #include "permutations/permutation.h"
-#include "support/bits.h"
 
 #include <gnuradio/permcode/likelihood.h>
 #include <gnuradio/permcode/limits.h>
@@ -22,6 +20,8 @@ constexpr int most_symbol_bits = floor_log2(finite_field::largest_order);
 constexpr int most_scores = 1 << 22; //!< in a block: one for each value of each symbol
 //! About what a hard decision is worth at the error rates where a decoder has work.
 constexpr float hard_likelihood = 2.5F;
+//! A word that the inner decoder accepts counts as this many hard decisions.
+constexpr float decoded_word_score = 3;
 constexpr double highest_snr = 1e4;
 
 class concatenated_code final : public code
@@ -84,7 +84,8 @@ private:
             const auto own = span<const bit>(bits).subspan(word * width, width);
             if (outcomes[word].ok &&
                 std::count(own.begin(), own.begin() + unused, 1) == 0)
-                scores[word * d_book.size() + pack_bits(own.subspan(unused))] = 3;
+                scores[word * d_book.size() + pack_bits(own.subspan(unused))] =
+                    decoded_word_score;
         }
         return scores;
     }
@@ -182,11 +183,7 @@ symbol_code::sptr read_ldpc(spec_reader& spec, int q)
 {
     const int n = spec.integer("n", 3, std::min(ldpc_code::longest, most_scores / q));
     const int k = spec.integer("k", 1, n - 2);
-    try {
-        return ldpc_symbols(q, n, k);
-    } catch (const std::invalid_argument& error) {
-        spec.fail(error.what());
-    }
+    return spec.quoting([&] { return ldpc_symbols(q, n, k); });
 }
 
 std::string promise_of(const symbol_code& outer, const code_properties& inner)

@@ -3,9 +3,8 @@
 // for Rank Modulation". Digit v counts the higher symbols before symbol v, so a swap of
 // neighbours changes one digit by one.
 #include "algebra/rank_digit_code.h"
-#include "codes/codebook.h"
+#include "codes/families/numbered_code.h"
 #include "codes/family_table.h"
-#include "codes/ulam/soft_search.h"
 #include "permutations/permutation.h"
 #include "support/positions.h"
 
@@ -17,17 +16,17 @@ namespace {
 constexpr int longest_ranking = 512; // its digits fit the longest BCH code
 constexpr int most_swaps = 64;
 
-class kendall_code final : public listable_code
+class kendall_code final : public numbered_code
 {
 public:
     kendall_code(code_properties properties, std::unique_ptr<rank_digit_code> digits)
-        : listable_code(std::move(properties), usual_listed_bits),
-          d_digits(std::move(digits)), d_message(d_digits->radices())
+        : numbered_code(std::move(properties), mixed_radix(digits->radices())),
+          d_digits(std::move(digits))
     {
     }
 
 private:
-    void build(span<const int> message, span<symbol> word) const
+    void build(span<const int> message, span<symbol> word) const override
     {
         std::vector<int> digits(length() - 1);
         d_digits->encode(message, digits);
@@ -37,7 +36,7 @@ private:
             word[places[value]] = symbol(value);
     }
 
-    bool guess(span<const symbol> permutation, span<int> message) const
+    bool read(span<const symbol> permutation, span<int> message) const override
     {
         const std::vector<int> places = positions_in(permutation);
         std::vector<int> digits(length() - 1);
@@ -45,47 +44,24 @@ private:
         return d_digits->decode(digits, message);
     }
 
-    void encode_block(span<const bit> bits, span<symbol> symbols) const override
-    {
-        std::vector<int> message(d_message.digits());
-        d_message.split(bits, message);
-        build(message, symbols);
-    }
-
     decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override
     {
         std::vector<symbol> received(symbols.begin(), symbols.end());
-        const auto missing = missing_symbols(received, length());
-        if (missing.size() == 1)
-            std::replace(received.begin(), received.end(), erasure, missing[0]);
-        std::vector<int> message(d_message.digits());
+        const int erased = int(std::count(symbols.begin(), symbols.end(), erasure));
+        fill_lone_erasure(received);
+        std::vector<int> digits(message().digits());
         if (int(received.size()) != length() || !is_permutation(received) ||
-            !guess(received, message))
+            !read(received, digits))
             return {};
         std::vector<symbol> word(length());
-        build(message, word);
+        build(digits, word);
         const auto swaps = int(kendall_distance({ word.begin(), word.end() },
                                                 { received.begin(), received.end() }));
-        return { d_message.join(message, bits) && 2 * swaps < properties().distance,
-                 swaps + int(missing.size()) };
-    }
-
-    decode_status search_matrix(soft_matrix matrix, span<bit> bits) const override
-    {
-        std::vector<int> message(d_message.digits());
-        const auto reliability = search_assignments(
-            matrix, message,
-            [&](span<const symbol> word, span<int> found) {
-                return guess(word, found) && d_message.join(found, bits);
-            },
-            [this](span<const int> found, span<symbol> word) { build(found, word); });
-        if (!d_message.join(message, bits) || !reliability)
-            return {};
-        return { true, slots_overruled(matrix, encode(bits)), *reliability };
+        return { message().join(digits, bits) && 2 * swaps < properties().distance,
+                 swaps + erased };
     }
 
     std::unique_ptr<rank_digit_code> d_digits;
-    mixed_radix d_message;
 };
 
 code::sptr make_kendall(spec_reader& spec)
@@ -98,8 +74,7 @@ code::sptr make_kendall(spec_reader& spec)
 
     code_properties properties;
     properties.spec = spec.canonical();
-    properties.message_bits = mixed_radix(digits->radices()).bits();
-    properties.length = properties.alphabet_size = length;
+    properties.length = length;
     properties.distance = 2 * swaps + 1;
     properties.metric = "Kendall";
     properties.corrects =

@@ -2,7 +2,6 @@
 // Levenshtein's single-deletion code. Any order of all symbols but one has exactly one
 // place for the last that makes the major index a multiple of the length.
 #include "codes/family_table.h"
-#include "codes/ulam/soft_search.h"
 #include "codes/ulam/ulam_code.h"
 #include "permutations/permutation.h"
 
@@ -41,16 +40,6 @@ private:
         word.erase(std::find(word.begin(), word.end(), highest()));
         to_rank_digits(word, digits);
         return true;
-    }
-
-    std::optional<float> search(soft_matrix matrix, span<int> digits) const override
-    {
-        return search_assignments(
-            matrix, digits,
-            [this](span<const symbol> word, span<int> found) {
-                return guess(word, 0, found);
-            },
-            [this](span<const int> found, span<symbol> word) { build(found, word); });
     }
 };
 

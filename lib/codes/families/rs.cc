@@ -3,8 +3,6 @@
 #include "codes/codebook.h"
 #include "codes/families/symbol_code.h"
 #include "codes/family_table.h"
-#include "codes/outer_code.h"
-#include "decoding/soft_cells.h"
 #include "permutations/permutation.h"
 
 #include <gnuradio/permcode/limits.h>
@@ -16,8 +14,8 @@ class rs_code final : public listable_code
 {
 public:
     rs_code(code_properties properties, outer_code tones)
-        : listable_code(std::move(properties), usual_listed_bits),
-          d_tones(std::move(tones)), d_soft(reed_solomon_symbols(d_tones))
+        : listable_code(std::move(properties)), d_tones(std::move(tones)),
+          d_soft(reed_solomon_symbols(d_tones))
     {
     }
 

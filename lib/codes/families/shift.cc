@@ -39,17 +39,17 @@ code::sptr make_shift(spec_reader& spec)
     spec.check(q <= 3 || (window == 0 && decoder != "erasures"),
                "window and decoder=erasures need q = 2 or 3, not ", q);
 
-    hard_decoding hard{ decoder == "trellis" ? hard_decoding::nearer_of_both
-                                             : hard_decoding::estimator_only };
-    hard.vote.window = window;
-    hard.vote.erasures_only = decoder == "erasures";
+    map_decoding decoding{ decoder == "trellis" ? map_decoding::nearer_of_both
+                                                : map_decoding::estimator_only };
+    decoding.vote.window = window;
+    decoding.vote.erasures_only = decoder == "erasures";
+    decoding.has_exact_trellis = q <= 3;
 
     code_properties properties;
     properties.spec = spec.canonical();
     properties.distance = guaranteed_distance(q, outer.length(), outer.distance());
     properties.corrects = promise(q, outer.distance());
-    return std::make_shared<mapped_code>(properties, shift_map(q, outer.length()), outer,
-                                         hard, q <= 3);
+    return make_mapped_code(properties, shift_map(q, outer.length()), outer, decoding);
 }
 
 } // namespace

@@ -124,7 +124,8 @@ sum_trellis search(const option_lists& options, int subsets, float bound)
 {
     constexpr std::size_t few_options = 256;
     constexpr float growth = 1.25F;
-    for (int tighter = options.all.size() > few_options ? 16 : 0;; --tighter) {
+    constexpr int most_trials = 16;
+    for (int tighter = options.all.size() > few_options ? most_trials : 0;; --tighter) {
         const float trial = bound / std::pow(growth, float(tighter));
         sum_trellis trellis(subsets, trial);
         std::size_t start = 0;
@@ -168,16 +169,6 @@ int subset_code::required_of(int place, span<const int> numbers) const
     return (subset & (subsets() - 1)) * subset_size;
 }
 
-std::optional<int> subset_code::fill_erasure(span<const symbol> word) const
-{
-    const auto missing = missing_symbols(word, d_book.length());
-    if (missing.size() != 1)
-        return std::nullopt;
-    std::vector<symbol> filled(word.begin(), word.end());
-    std::replace(filled.begin(), filled.end(), erasure, missing[0]);
-    return d_book.find(filled);
-}
-
 std::optional<int> subset_code::decode(span<const symbol> block, span<int> numbers) const
 {
     const int n = d_book.length();
@@ -189,9 +180,12 @@ std::optional<int> subset_code::decode(span<const symbol> block, span<int> numbe
     int last_filled = 0;
     for (int place = 0; place < d_words; ++place) {
         auto number = d_book.find(word_at(place));
-        if (!number && (number = fill_erasure(word_at(place)))) {
-            ++filled;
-            last_filled = place;
+        if (!number) {
+            std::vector<symbol> whole(word_at(place).begin(), word_at(place).end());
+            fill_lone_erasure(whole);
+            number = d_book.find(whole);
+            filled += number.has_value();
+            last_filled = number ? place : last_filled;
         }
         if (!number && std::exchange(bad, place))
             return std::nullopt;
@@ -217,15 +211,43 @@ std::optional<int> subset_code::decode(span<const symbol> block, span<int> numbe
     return std::nullopt;
 }
 
+//! Makes a codeword of the best words, whose scores are `top`, by changing one at most.
+//! Returns the loss of the second best such codeword, which bounds the search.
+template <typename Scores>
+float subset_code::repair(Scores scores_at,
+                          span<const float> top,
+                          span<int> numbers) const
+{
+    const int excess = syndrome(numbers);
+    option cheapest{ excess == 0 ? 0 : HUGE_VALF, numbers[0] };
+    int repaired = 0;
+    float bound = HUGE_VALF;
+    for (int place = 0; place < d_words; ++place) {
+        const auto scores = scores_at(place);
+        const int chosen = numbers[place * d_stride];
+        const int first =
+            ((chosen / subset_size - excess) & (subsets() - 1)) * subset_size;
+        for (int number = first; number < first + subset_size; number += step_at(place)) {
+            const option change{ top[place] - scores[number], number };
+            if (number == chosen)
+                continue;
+            bound = std::min(bound, std::max(change.loss, cheapest.loss));
+            if (change < cheapest) {
+                cheapest = change;
+                repaired = place;
+            }
+        }
+    }
+    numbers[repaired * d_stride] = cheapest.number;
+    return bound;
+}
+
 template <typename Cell>
 float subset_code::decode(matrix_view<Cell> block, span<int> numbers) const
 {
     const int n = d_book.length();
     const auto scores_at = [&](int place) {
         return d_book.scores(block.columns(place * d_stride * n, n));
-    };
-    const auto step_at = [&](int place) {
-        return place == d_words - 1 && !d_free_check ? subset_size : 1;
     };
 
     std::vector<float> top(d_words, std::numeric_limits<float>::lowest());
@@ -239,28 +261,7 @@ float subset_code::decode(matrix_view<Cell> block, span<int> numbers) const
             }
     }
 
-    // Changing one of those words gives a codeword. The two best such bound the search.
-    const int excess = syndrome(numbers);
-    option repair{ excess == 0 ? 0 : HUGE_VALF, numbers[0] };
-    int repaired = 0;
-    float bound = HUGE_VALF;
-    for (int place = 0; place < d_words; ++place) {
-        const auto scores = scores_at(place);
-        const int chosen = numbers[place * d_stride];
-        const int first =
-            ((chosen / subset_size - excess) & (subsets() - 1)) * subset_size;
-        for (int number = first; number < first + subset_size; number += step_at(place)) {
-            const option change{ top[place] - scores[number], number };
-            if (number == chosen)
-                continue;
-            bound = std::min(bound, std::max(change.loss, repair.loss));
-            if (change < repair) {
-                repair = change;
-                repaired = place;
-            }
-        }
-    }
-    numbers[repaired * d_stride] = repair.number;
+    const float bound = repair(scores_at, top, numbers);
 
     option_lists options;
     options.ends.reserve(d_words);

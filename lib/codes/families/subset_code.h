@@ -42,7 +42,13 @@ public:
     float decode(matrix_view<Cell> block, span<int> numbers) const;
 
 private:
-    std::optional<int> fill_erasure(span<const symbol> word) const;
+    template <typename Scores>
+    float repair(Scores scores_at, span<const float> top, span<int> numbers) const;
+    //! From one word's number that can stand in `place` to the next.
+    int step_at(int place) const
+    {
+        return place == d_words - 1 && !d_free_check ? subset_size : 1;
+    }
     int subsets() const { return d_book.size() / subset_size; }
 
     codebook d_book;

@@ -5,7 +5,6 @@
 #include "codes/family_table.h"
 #include "codes/maps/mapped_code.h"
 #include "permutations/permutation.h"
-#include "support/bits.h"
 
 #include <gnuradio/permcode/demap.h>
 #include <gnuradio/permcode/limits.h>
@@ -23,11 +22,10 @@ code::sptr swap_code(spec_reader& spec, int q, const outer_code& outer, bool pap
     properties.spec = spec.canonical();
     properties.distance = outer.distance() + 1;
     properties.corrects = hamming_promise(outer.distance());
-    const auto method = paper                  ? hard_decoding::estimator_only
-                        : outer.distance() > 1 ? hard_decoding::trellis_on_failure
-                                               : hard_decoding::nearer_of_both;
-    return std::make_shared<mapped_code>(properties, swap_map(q, outer.length()), outer,
-                                         hard_decoding{ method });
+    const auto method = paper                  ? map_decoding::estimator_only
+                        : outer.distance() > 1 ? map_decoding::trellis_on_failure
+                                               : map_decoding::nearer_of_both;
+    return make_mapped_code(properties, swap_map(q, outer.length()), outer, { method });
 }
 
 code::sptr make_swap(spec_reader& spec)

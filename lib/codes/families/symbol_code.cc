@@ -2,8 +2,7 @@
 #include "codes/families/symbol_code.h"
 
 #include "algebra/ldpc_decoder.h"
-#include "decoding/codeword_search.h"
-#include "decoding/soft_cells.h"
+#include "decoding/soft_search.h"
 #include "support/bits.h"
 
 #include <algorithm>
@@ -12,23 +11,34 @@ namespace gr::permcode {
 namespace {
 
 constexpr int most_iterations = 100;
+constexpr float least_doubt = 1e-7F; //!< that a float can tell from none
+constexpr float even_doubt = 0.45F;  //!< of a symbol with two values that are as likely
+constexpr int most_open_symbols = 2;
+//! How many times likelier than a blind guess each decided symbol has to be.
+constexpr float least_gain = 1.5F;
 
-//! The best value of each symbol, and the least lead that any has.
-struct best_values {
-    explicit best_values(soft_matrix scores)
-    {
-        for (int slot = 0; slot < scores.slots; ++slot) {
-            const float* column = scores.column(slot);
-            const float* best = std::max_element(column, column + scores.tones);
-            word.push_back(digit(best - column));
-            for (const float& score : scores.columns(slot, 1).flat())
-                lead = &score == best ? lead : std::min(lead, *best - score);
-        }
+std::vector<digit> best_values(soft_matrix scores)
+{
+    std::vector<digit> word(scores.slots);
+    for (int slot = 0; slot < scores.slots; ++slot) {
+        const float* column = scores.column(slot);
+        word[slot] = digit(std::max_element(column, column + scores.tones) - column);
     }
+    return word;
+}
 
-    std::vector<digit> word;
+//! The least lead that any symbol's best value has.
+float least_lead(soft_matrix scores)
+{
     float lead = HUGE_VALF;
-};
+    for (int slot = 0; slot < scores.slots; ++slot) {
+        leaders values;
+        for (const float score : scores.columns(slot, 1).flat())
+            values.offer(score);
+        lead = std::min(lead, values.margin());
+    }
+    return lead;
+}
 
 class reed_solomon_code final : public symbol_code
 {
@@ -47,20 +57,15 @@ public:
 
     decode_status decode(soft_matrix scores, bool thorough, span<bit> bits) const override
     {
-        const std::vector<digit> best = best_values(scores).word;
-        std::vector<float> losses;
-        losses.reserve(scores.flat().size());
+        const std::vector<digit> best = best_values(scores);
+        std::vector<float> relative;
+        relative.reserve(scores.flat().size());
         for (int slot = 0; slot < scores.slots; ++slot)
             for (const float score : scores.columns(slot, 1).flat())
-                losses.push_back(scores(best[slot], slot) - score);
-        const double top = word_score(scores, best);
-        codeword_search found(*d_code.protection(), std::move(losses), best, true,
-                              [&](span<const digit> word) {
-                                  return d_code.is_used(word)
-                                             ? top - word_score(scores, word)
-                                             : HUGE_VAL;
-                              });
-        found.erase_weakest();
+                relative.push_back(score - scores(best[slot], slot));
+        codeword_search found =
+            d_code.search({ best, std::move(relative) }, true,
+                          [&](auto word) { return word_score(scores, word); });
         if (thorough)
             found.reencode();
         if (!found.is_credible()) {
@@ -99,28 +104,29 @@ public:
 
     decode_status decode(soft_matrix scores, bool, span<bit> bits) const override
     {
-        const best_values best(scores);
-        const std::vector<element> received(best.word.begin(), best.word.end());
-        if (best.lead > 0 && d_code.is_codeword(received)) {
+        const std::vector<digit> best = best_values(scores);
+        const std::vector<element> received(best.begin(), best.end());
+        if (const float lead = d_code.is_codeword(received) ? least_lead(scores) : 0;
+            lead > 0) {
             read_message(received, bits);
-            return { true, 0, best.lead };
+            return { true, 0, lead };
         }
         ldpc_decoder decoder(d_code);
         for (int i = 0; i < d_code.length(); ++i)
             decoder.set_log_likelihoods(i, scores.columns(i, 1).flat());
         const bool found = decoder.iterate(most_iterations);
         read_message(decoder.decisions(), bits);
-        float doubt = 1e-7F;
+        float doubt = least_doubt;
         int open = 0; // symbols that neither their scores nor the checks settle
         for (int i = 0; i < d_code.length(); ++i) {
             doubt = std::max(doubt, decoder.doubt(i));
             const auto own = scores.columns(i, 1).flat();
-            open += decoder.doubt(i) > 0.45F &&
+            open += decoder.doubt(i) > even_doubt &&
                     std::count(own.begin(), own.end(), own[decoder.decisions()[i]]) > 1;
         }
         // Symbols of which nothing is known are taken for 0, and zeros are a codeword.
-        const bool is_informed = (1 - doubt) * float(scores.tones) > 1.5F;
-        return { found && is_informed && open <= 2, 0,
+        const bool is_informed = (1 - doubt) * float(scores.tones) > least_gain;
+        return { found && is_informed && open <= most_open_symbols, 0,
                  std::max(std::log((1 - doubt) / doubt), 0.F) };
     }
 

@@ -2,7 +2,6 @@
 #include "codes/families/table.h"
 
 #include "codes/family_table.h"
-#include "codes/table/codebook_text.h"
 #include "codes/table/plain_text.h"
 #include "permutations/permutation.h"
 
@@ -44,13 +43,6 @@ int least_distance(const codebook& book, int floor)
     return n - most;
 }
 
-//! Reads the keys that come before the path, which ends the spec.
-std::pair<std::string, int> decoder_and_tones(spec_reader& spec)
-{
-    auto decoder = spec.decoder();
-    return { std::move(decoder), spec.integer("M", 2, limits::alphabet_size, 0) };
-}
-
 code::sptr
 table_of(const spec_reader& spec, const std::string& decoder, table_words words)
 {
@@ -70,15 +62,12 @@ table_of(const spec_reader& spec, const std::string& decoder, table_words words)
 
 code::sptr make_table(spec_reader& spec)
 {
-    const auto [decoder, tones] = decoder_and_tones(spec);
+    const auto decoder = spec.decoder();
+    const int tones = spec.integer("M", 2, limits::alphabet_size, 0);
     const auto path = spec.verbatim("file");
-    table_words words;
-    try {
-        words = checked_words(parse_codebook(read_codebook_file(path)), tones);
-    } catch (const std::invalid_argument& error) {
-        spec.fail(error.what());
-    }
-    return table_of(spec, decoder, std::move(words));
+    return table_of(spec, decoder, spec.quoting([&] {
+        return checked_words(parse_codebook(read_codebook_file(path)), tones);
+    }));
 }
 
 } // namespace
@@ -93,18 +82,11 @@ family table_family()
 code::sptr table_code::make(const std::string& spec, table_words words)
 {
     spec_reader reader(spec, { "M", "name", "file" }, decoders());
-    const auto decoder = decoder_and_tones(reader).first;
+    // Read in the order of make_table(), for the same canonical spec.
+    const auto decoder = reader.decoder();
+    reader.integer("M", 2, limits::alphabet_size, 0);
     reader.verbatim(reader.has("name") ? "name" : "file");
     return table_of(reader, decoder, std::move(words));
-}
-
-table_code::table_code(code_properties properties,
-                       codebook book,
-                       const std::string& decoder,
-                       table_words remarks)
-    : listed_code(std::move(properties), std::move(book), decoder),
-      d_notes(std::move(remarks.notes)), d_warnings(std::move(remarks.warnings))
-{
 }
 
 } // namespace gr::permcode

@@ -16,7 +16,11 @@ public:
     table_code(code_properties properties,
                codebook book,
                const std::string& decoder,
-               table_words remarks);
+               table_words remarks)
+        : listed_code(std::move(properties), std::move(book), decoder),
+          d_notes(std::move(remarks.notes)), d_warnings(std::move(remarks.warnings))
+    {
+    }
 
     //! What was read.
     const std::vector<std::string>& notes() const { return d_notes; }

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/families/transitive_group.h"
 
-#include "algebra/mixed_radix.h"
 #include "codes/codebook.h"
-#include "decoding/assignment.h"
-#include "decoding/soft_cells.h"
+#include "decoding/soft_search.h"
 #include "permutations/permutation.h"
-#include "support/bits.h"
 
 #include <array>
 #include <cmath>
@@ -17,65 +14,38 @@ namespace {
 
 constexpr int largest_transitivity = 3;
 
-//! The first t symbols fix a word, so they also give its place in lexicographic order.
-class word_numbering
-{
-public:
-    explicit word_numbering(std::unique_ptr<transitive_group> group)
-        : d_group(std::move(group))
-    {
-    }
-
-    const transitive_group& group() const { return *d_group; }
-
-    int bits() const
-    {
-        const int n = group().degree();
-        return mixed_radix(factorial_radices(n, n - group().transitivity() + 1)).bits();
-    }
-
-    void word(int number, span<symbol> symbols) const
-    {
-        const int t = group().transitivity();
-        const std::array<symbol, largest_transitivity> slots = { 0, 1, 2 };
-        std::array<symbol, largest_transitivity> tones = {};
-        for (int i = t; i-- > 0; number /= group().degree() - i) {
-            tones[i] = symbol(number % (group().degree() - i));
-            for (int later = i + 1; later < t; ++later)
-                tones[later] += tones[later] >= tones[i];
-        }
-        group().word_through(slots, tones, symbols);
-    }
-
-    int number(span<const symbol> symbols) const
-    {
-        int number = 0;
-        for (int i = 0; i < group().transitivity(); ++i) {
-            number = number * (group().degree() - i) + symbols[i];
-            for (const symbol earlier : symbols.first(i))
-                number -= earlier < symbols[i];
-        }
-        return number;
-    }
-
-private:
-    std::unique_ptr<transitive_group> d_group;
-};
-
-//! A group too large to list. Its decoders try the words through t received symbols.
+//! A group's words, computed as needed. The first t symbols fix a word, and so its place
+//! in lexicographic order. The decoders try the words through t received symbols.
 class computed_code final : public code
 {
 public:
-    computed_code(code_properties properties, word_numbering numbering, bool bounded)
-        : code(std::move(properties)), d_numbering(std::move(numbering)),
-          d_bounded(bounded)
+    computed_code(code_properties properties,
+                  std::unique_ptr<transitive_group> group,
+                  bool bounded)
+        : code(std::move(properties)), d_group(std::move(group)), d_bounded(bounded)
     {
     }
 
 private:
+    int transitivity() const { return d_group->transitivity(); }
+
+    void write_word(int number, span<symbol> word) const
+    {
+        constexpr std::array<symbol, largest_transitivity> slots = { 0, 1, 2 };
+        std::array<symbol, largest_transitivity> tones = {};
+        small_unrank(number, span<symbol>(tones).first(transitivity()),
+                     length() - transitivity());
+        d_group->word_through(slots, tones, word);
+    }
+
+    int number_of(span<const symbol> word) const
+    {
+        return int(small_rank(word.first(transitivity()), length() - transitivity()));
+    }
+
     void encode_block(span<const bit> bits, span<symbol> symbols) const override
     {
-        d_numbering.word(int(pack_bits(bits)), symbols);
+        write_word(int(pack_bits(bits)), symbols);
     }
 
     /*!
@@ -86,7 +56,7 @@ private:
     template <typename Visit>
     void try_words(span<const symbol> slots, span<const symbol> tones, Visit visit) const
     {
-        const int t = d_numbering.group().transitivity();
+        const int t = transitivity();
         const int count = int(slots.size());
         std::vector<symbol> word(length());
         for (int first = 0; first < count; ++first) {
@@ -106,8 +76,8 @@ private:
                 }
                 if (taken < t)
                     continue;
-                d_numbering.group().word_through(at, value, word);
-                const int number = d_numbering.number(word);
+                d_group->word_through(at, value, word);
+                const int number = number_of(word);
                 if (number >> message_bits() == 0 && visit(number, word))
                     return;
             }
@@ -158,31 +128,26 @@ private:
         const auto tones = best_assignment(matrix);
         std::vector<symbol> word(length());
         const auto score_of = [&](int number) {
-            d_numbering.word(number, word);
+            write_word(number, word);
             return word_score(matrix, word);
         };
 
         int best = 0;
-        double best_score = score_of(0);
-        double runner_up = -HUGE_VAL;
+        leaders scores{ score_of(best) };
         try_words(slots_by_trust(matrix, tones), tones,
                   [&](int number, span<const symbol> candidate) {
-                      if (number != best) {
-                          const double score = word_score(matrix, candidate);
-                          runner_up = std::max(runner_up, std::min(score, best_score));
-                          best = score > best_score ? number : best;
-                          best_score = std::max(score, best_score);
-                      }
+                      if (number != best && scores.offer(word_score(matrix, candidate)))
+                          best = number;
                       return damage_to(candidate, tones).errors == 0;
                   });
-        runner_up = std::max(runner_up, score_of(best ^ 1));
+        // A clean matrix offers no rival.
+        scores.runner_up = std::max(scores.runner_up, score_of(best ^ 1));
 
-        d_numbering.word(best, word);
+        write_word(best, word);
         unpack_bits(best, bits);
-        return { best_score > runner_up &&
+        return { scores.best > scores.runner_up &&
                      beyond_chance(length() - damage_to(word, tones).errors),
-                 slots_overruled(matrix, word),
-                 float(std::max(best_score - runner_up, 0.)) };
+                 slots_overruled(matrix, word), std::max(scores.margin(), 0.F) };
     }
 
     //! First the slots whose tone stands highest above the rest of its row.
@@ -203,7 +168,7 @@ private:
         return slots;
     }
 
-    word_numbering d_numbering;
+    std::unique_ptr<transitive_group> d_group;
     bool d_bounded;
 };
 
@@ -215,23 +180,17 @@ code::sptr make_group_code(spec_reader& spec, std::unique_ptr<transitive_group> 
     const auto decoder = spec.decoder();
     code_properties properties;
     properties.spec = spec.canonical();
+    std::uint64_t words = 1;
+    for (int slot = 0; slot < group->transitivity(); ++slot)
+        words *= n - slot;
+    properties.message_bits = floor_log2(words);
+    properties.length = properties.alphabet_size = n;
     properties.distance = std::max(2, n + 1 - group->transitivity());
     properties.distance_is_exact = true;
-
-    word_numbering numbering(std::move(group));
-    const int bits = numbering.bits();
-    if (can_be_listed(bits, n)) {
-        std::vector<symbol> words(std::size_t(n) << bits);
-        for (int number = 0; number < 1 << bits; ++number)
-            numbering.word(number, span<symbol>(words).subspan(number * n, n));
-        return std::make_shared<listed_code>(properties, codebook(std::move(words), n, n),
-                                             decoder);
-    }
-    properties.message_bits = bits;
-    properties.length = properties.alphabet_size = n;
     properties.corrects = hamming_promise(properties.distance);
-    return std::make_shared<computed_code>(properties, std::move(numbering),
-                                           decoder == "bounded");
+    return listed_if_possible(std::make_shared<computed_code>(
+                                  properties, std::move(group), decoder == "bounded"),
+                              decoder);
 }
 
 } // namespace gr::permcode

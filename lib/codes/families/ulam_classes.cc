@@ -76,13 +76,17 @@ private:
     }
 };
 
-std::vector<strand> even_classes(int length, int count)
+//! Each class has the largest component of this distance.
+std::vector<strand> classes_of(int length, int count, int distance)
 {
     std::vector<strand> classes;
     classes.reserve(count);
-    for (int i = 0; i < count; ++i)
-        classes.push_back(
-            { even_component(ceil_div(length - i, count)), i, count, i, count });
+    for (int i = 0; i < count; ++i) {
+        const int size = ceil_div(length - i, count);
+        classes.push_back({ distance == even_distance ? even_component(size)
+                                                      : largest_component(size, distance),
+                            i, count, i, count });
+    }
     return classes;
 }
 
@@ -92,14 +96,14 @@ code::sptr make_right_translocation(spec_reader& spec)
     return std::make_shared<right_translocation>(
         ulam_promise{ spec.canonical(), length, 2, 1,
                       "1 move to the right, deletion or insertion" },
-        even_classes(length, 2));
+        classes_of(length, 2, even_distance));
 }
 
 code::sptr make_translocation(spec_reader& spec)
 {
     const int length = spec.integer("M", 7, limits::alphabet_size);
     return std::make_shared<interleaved_classes>(corrects_moves(spec, length, 1),
-                                                 even_classes(length, 3));
+                                                 classes_of(length, 3, even_distance));
 }
 
 code::sptr make_interleaved(spec_reader& spec)
@@ -108,18 +112,12 @@ code::sptr make_interleaved(spec_reader& spec)
     const int moves = spec.integer("t", 1, limits::alphabet_size);
     const int distance = component_distance(spec, moves);
     const int count = 2 * moves + 1;
-    const auto component = largest_component(length / count, distance);
-    spec.check(component != nullptr, "t=", moves, " needs M of at least ",
-               count * shortest_component(distance));
+    spec.check(largest_component(length / count, distance) != nullptr, "t=", moves,
+               " needs M of at least ", count * shortest_component(distance));
     spec.check(length % count == 0, "M must be a multiple of 2t+1 = ", count,
                ", such as ", length / count * count);
-
-    std::vector<strand> classes;
-    classes.reserve(count);
-    for (int i = 0; i < count; ++i)
-        classes.push_back({ component, i, count, i, count });
     return std::make_shared<interleaved_classes>(corrects_moves(spec, length, moves),
-                                                 std::move(classes));
+                                                 classes_of(length, count, distance));
 }
 
 } // namespace

@@ -57,8 +57,7 @@ private:
 
 code::sptr make_hadamard(spec_reader& spec)
 {
-    const int order = spec.integer("k", 2, 16);
-    spec.check((order & (order - 1)) == 0, "k must be 2, 4, 8 or 16, not ", order);
+    const int order = spec.power_of_two("k", 2, 16);
     const int base = spec.integer("s", 2, limits::alphabet_size);
     const double whole = std::pow(base, order - 1);
     const double common = std::pow(base, order / 2 - 1); // NOLINT(*-integer-division)

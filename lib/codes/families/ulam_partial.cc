@@ -3,8 +3,8 @@
 // modulo m. A marker follows each, and the symbols that were not picked end the word.
 #include "algebra/bch.h"
 #include "codes/family_table.h"
-#include "codes/ulam/soft_search.h"
 #include "codes/ulam/ulam_code.h"
+#include "decoding/soft_search.h"
 #include "support/bits.h"
 
 #include <gnuradio/permcode/limits.h>

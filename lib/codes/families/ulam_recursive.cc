@@ -2,13 +2,44 @@
 // Recursive interleaving. A layer puts a component word between the symbols of a
 // skeleton, which is itself such a word, down to a fixed core.
 #include "codes/family_table.h"
-#include "codes/ulam/gaps.h"
 #include "codes/ulam/interleaved_code.h"
 
 #include <gnuradio/permcode/limits.h>
 
 namespace gr::permcode {
 namespace {
+
+//! Finds data symbols by the markers around them, wherever moves have shifted both.
+class gap_reader
+{
+public:
+    static constexpr int word_edge = -1; //!< stands for a marker before or after the word
+
+    //! `received` has no repeats. The data are the `count` symbols from `first` on.
+    gap_reader(span<const symbol> received, int alphabet_size, int first, int count)
+        : d_data_before(alphabet_size, absent)
+    {
+        for (const symbol value : received) {
+            d_data_before[value] = int(d_data.size());
+            if (value >= first && value < first + count)
+                d_data.push_back(symbol(value - first));
+        }
+    }
+
+    //! The only data symbol between two markers, counted from `first`; else an erasure.
+    symbol between(int left, int right) const
+    {
+        const int start = left == word_edge ? 0 : d_data_before[left];
+        const int end = right == word_edge ? int(d_data.size()) : d_data_before[right];
+        return start != absent && end == start + 1 ? d_data[start] : erasure;
+    }
+
+private:
+    static constexpr int absent = -1;
+
+    std::vector<int> d_data_before; //!< each symbol
+    std::vector<symbol> d_data;
+};
 
 class recursive final : public interleaved_code
 {
@@ -18,8 +49,8 @@ public:
 private:
     bool guess(span<const symbol> received, int, span<int> digits) const override
     {
-        std::vector<symbol> word =
-            frame(); // each corrected layer marks the next one's gaps
+        // Each corrected layer marks the next one's gaps.
+        std::vector<symbol> word = frame();
         std::vector<symbol> values;
         for (const strand& layer : strands()) {
             const gap_reader gaps(received, length(), layer.first_symbol, layer.length());

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Plain M-FSK. A block is one symbol, whose value is its bits in natural binary.
 #include "codes/family_table.h"
-#include "decoding/soft_cells.h"
+#include "decoding/soft_search.h"
 #include "support/bits.h"
 
 #include <gnuradio/permcode/limits.h>
-
-#include <limits>
 
 namespace gr::permcode {
 namespace {
@@ -36,15 +34,12 @@ private:
 
     decode_status decode_matrix(soft_matrix matrix, span<bit> bits) const override
     {
+        leaders cells;
         int best = 0;
-        float runner_up = std::numeric_limits<float>::lowest();
-        for (int tone = 1; tone < used_tones(); ++tone) {
-            runner_up = std::max(runner_up, std::min(matrix(tone, 0), matrix(best, 0)));
-            if (matrix(tone, 0) > matrix(best, 0))
-                best = tone;
-        }
+        for (int tone = 0; tone < used_tones(); ++tone)
+            best = cells.offer(matrix(tone, 0)) ? tone : best;
         unpack_bits(best, bits);
-        return { matrix(best, 0) > runner_up, 0, matrix(best, 0) - runner_up };
+        return { cells.best > cells.runner_up, 0, cells.margin() };
     }
 
     void weigh_bits(soft_matrix matrix, span<float> likelihoods) const override

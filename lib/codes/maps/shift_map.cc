@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Digit i is added to the first L = q + step i symbols, modulo L.
 #include "codes/maps/forward_backward.h"
-#include "codes/maps/shift_search.h"
 #include "codes/maps/soft_digits.h"
 #include "decoding/soft_cells.h"
 #include "support/bits.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes/maps/shift_search.h"
+#include "codes/maps/soft_digits.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes/table/codebook_text.h"
-
-#include "codes/table/markup.h"
+// Codebooks as people type, paste and save them.
 #include "codes/table/plain_text.h"
+#include "codes/table/table_words.h"
 #include "support/require.h"
 
 #include <gnuradio/permcode/limits.h>

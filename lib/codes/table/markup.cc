@@ -1,24 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "codes/table/markup.h"
+#include "codes/table/plain_text.h"
 
 #include "support/require.h"
+
+#include <boost/algorithm/string/predicate.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cctype>
-#include <string_view>
 #include <vector>
 
 namespace gr::permcode {
 namespace {
 
+using boost::algorithm::starts_with;
 using std::string_view;
 constexpr string_view blanks = " \t\n";
-
-bool starts_with(string_view text, string_view start)
-{
-    return text.substr(0, start.size()) == start;
-}
 
 void blank(std::string& text, std::size_t first, std::size_t end)
 {

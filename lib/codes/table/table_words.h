@@ -6,6 +6,7 @@
 #include <gnuradio/permcode/types.h>
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace gr::permcode {
@@ -26,6 +27,10 @@ struct PERMCODE_API given_words {
     std::vector<word> words = {};
     std::size_t total_symbols = 0;
 };
+
+//! Finds the words in the bytes of a file: lines of numbers, CSV, JSON, MATLAB, LaTeX or
+//! sets. A refusal names the line.
+given_words parse_codebook(std::string_view bytes);
 
 //! A power of two of different words, counted from 0.
 struct table_words {

@@ -2,7 +2,7 @@
 #include "codes/ulam/component.h"
 #include "algebra/finite_field.h"
 #include "algebra/mixed_radix.h"
-#include "codes/ulam/soft_search.h"
+#include "decoding/soft_search.h"
 #include "permutations/permutation.h"
 
 #include <cmath>
@@ -133,9 +133,8 @@ double log_size(const component_code& component)
 std::optional<float> component_code::search(soft_matrix matrix, span<int> digits) const
 {
     return search_assignments(
-        matrix, digits,
-        [this](span<const symbol> word, span<int> found) { return decode(word, found); },
-        [this](span<const int> found, span<symbol> word) { encode(found, word); });
+        matrix, digits, [this](auto word, auto found) { return decode(word, found); },
+        [this](const auto& found, auto word) { encode(found, word); });
 }
 
 component_code::sptr even_component(int length)
@@ -145,9 +144,9 @@ component_code::sptr even_component(int length)
 
 component_code::sptr largest_component(int length, int distance)
 {
-    if (length < std::max(distance, 3))
+    if (length < std::max(distance, even_distance))
         return nullptr;
-    if (distance <= 3)
+    if (distance <= even_distance)
         return even_component(length);
     auto with_tail = reed_solomon_component(length, distance);
     const int prime = previous_prime(length);
@@ -159,7 +158,7 @@ component_code::sptr largest_component(int length, int distance)
 
 int shortest_component(int distance)
 {
-    return distance <= 3 ? 3 : next_prime(distance + 1);
+    return distance <= even_distance ? even_distance : next_prime(distance + 1);
 }
 
 } // namespace gr::permcode

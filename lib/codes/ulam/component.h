@@ -40,7 +40,8 @@ private:
     std::vector<int> d_radices;
 };
 
-//! The even permutations, which have distance 3.
+constexpr int even_distance = 3;
+//! The even permutations, which have that distance.
 component_code::sptr even_component(int length);
 
 //! Any permutation, followed by Reed-Solomon check symbols that are written as short

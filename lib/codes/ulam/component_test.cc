@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "algebra/mixed_radix.h"
 #include "codes/ulam/component.h"
 #include "testing/messages.h"
 
@@ -77,15 +76,6 @@ TEST(UlamComponent, CorrectsErrorsAndErasuresBelowItsDistance)
             ASSERT_EQ(decoded, sent);
         }
     }
-}
-
-TEST(MixedRadix, RefusesDigitsBeyondItsBits)
-{
-    const mixed_radix message({ 3, 5, 7 });
-    std::vector<bit> bits(message.bits());
-    EXPECT_TRUE(message.join(std::vector{ 1, 4, 0 }, bits));
-    EXPECT_EQ(pack_bits(bits), 63U);
-    EXPECT_FALSE(message.join(std::vector{ 1, 4, 1 }, bits));
 }
 
 } // namespace

@@ -273,7 +273,7 @@ TEST(UlamFamilies, ImpossibleParametersAreRefused)
              { "ulam-recursive:M=1024,t=1024", "at least" },
              { "ulam-partial:n=24,m=8,d=3", "power of two" },
              { "ulam-partial:n=16,m=8,d=8", "smaller d" },
-             { "ulam-hadamard:k=6,s=2", "2, 4, 8 or 16" },
+             { "ulam-hadamard:k=6,s=2", "power of two" },
              { "ulam-hadamard:k=8,s=3", "shorten" },
              { "ulam-hadamard:k=16,s=1000,M=64", "smaller" } })
         EXPECT_THAT([&spec = spec] { make_code(spec); }, refuses_with(words)) << spec;

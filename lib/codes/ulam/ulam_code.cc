@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "codes/ulam/ulam_code.h"
-#include "decoding/soft_cells.h"
-#include "permutations/subsequence.h"
+
+#include "permutations/permutation.h"
 #include "support/positions.h"
 
 namespace gr::permcode {
 namespace {
 
-code_properties properties_of(const ulam_promise& promise, int message_bits)
+code_properties properties_of(const ulam_promise& promise)
 {
     code_properties properties;
     properties.spec = promise.spec;
-    properties.message_bits = message_bits;
-    properties.length = properties.alphabet_size = promise.length;
+    properties.length = promise.length;
     properties.distance = promise.distance;
     properties.metric = "Ulam";
     properties.corrects = promise.corrects;
@@ -32,17 +31,8 @@ std::vector<symbol> unrepeated(span<const symbol> received, int alphabet_size)
     return kept;
 }
 
-} // namespace
-
-ulam_promise corrects_moves(const spec_reader& spec, int length, int moves)
-{
-    const std::string corrects = moves == 0 ? "nothing"
-                                 : moves == 1
-                                     ? "1 move, deletion or insertion"
-                                     : text(moves, " moves, deletions or insertions");
-    return { spec.canonical(), length, 2 * moves + 1, moves, corrects };
-}
-
+//! The fewest moves, deletions and insertions that turn the permutation `word` into
+//! `received`, where an erasure may stand in for a deleted symbol.
 int edits_between(span<const symbol> word, span<const symbol> received)
 {
     const std::vector<int> places = positions_in(word);
@@ -61,22 +51,21 @@ int edits_between(span<const symbol> word, span<const symbol> received)
     return length - in_order.longest() + insertions;
 }
 
+} // namespace
+
+ulam_promise corrects_moves(const spec_reader& spec, int length, int moves)
+{
+    const std::string corrects = moves == 0 ? "nothing"
+                                 : moves == 1
+                                     ? "1 move, deletion or insertion"
+                                     : text(moves, " moves, deletions or insertions");
+    return { spec.canonical(), length, 2 * moves + 1, moves, corrects };
+}
+
 ulam_code::ulam_code(const ulam_promise& promise, std::vector<int> radices)
-    : ulam_code(promise, mixed_radix(std::move(radices)))
+    : numbered_code(properties_of(promise), mixed_radix(std::move(radices))),
+      d_radius(promise.radius)
 {
-}
-
-ulam_code::ulam_code(const ulam_promise& promise, mixed_radix message)
-    : listable_code(properties_of(promise, message.bits()), usual_listed_bits),
-      d_message(std::move(message)), d_radius(promise.radius)
-{
-}
-
-void ulam_code::encode_block(span<const bit> bits, span<symbol> symbols) const
-{
-    std::vector<int> digits(d_message.digits());
-    d_message.split(bits, digits);
-    build(digits, symbols);
 }
 
 decode_status ulam_code::decode_block(span<const symbol> symbols, span<bit> bits) const
@@ -87,28 +76,16 @@ decode_status ulam_code::decode_block(span<const symbol> symbols, span<bit> bits
     if (int(received.size()) < length() - d_radius)
         return {};
 
-    std::vector<int> digits(d_message.digits());
+    std::vector<int> digits(message().digits());
     std::vector<symbol> word(length());
     for (int attempt = 0; attempt < guesses(); ++attempt) {
         if (!guess(received, attempt, digits))
             continue;
         build(digits, word);
         if (const int edits = edits_between(word, symbols); edits <= d_radius)
-            return { d_message.join(digits, bits), edits };
+            return { message().join(digits, bits), edits };
     }
     return {};
-}
-
-decode_status ulam_code::search_matrix(soft_matrix matrix, span<bit> bits) const
-{
-    std::vector<int> digits(d_message.digits());
-    const auto reliability = search(matrix, digits);
-    if (!d_message.join(digits, bits) || !reliability)
-        return {};
-
-    std::vector<symbol> word(length());
-    build(digits, word);
-    return { true, slots_overruled(matrix, word), *reliability };
 }
 
 } // namespace gr::permcode

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code_making.h"
-
+// Making codes, from specs and arrays, and making them again.
 #include "batches.h"
-#include "codes/example_specs.h"
 #include "codes/families/concatenated.h"
 #include "codes/families/table.h"
-#include "codes/spec.h"
+#include "codes/family_table.h"
 
 #include <gnuradio/permcode/limits.h>
 
@@ -70,16 +68,6 @@ table_from_array(const py::object& items, int tones, const std::string& decoder)
         with_key("table:name=" + name, "decoder", decoder), std::move(words)));
 }
 
-//! The code that `spec` names, with the words that `self` does not have in its spec.
-code::sptr remade(const code& self, const std::string& spec)
-{
-    py::list state = state_of(self);
-    state[0] = spec;
-    return from_state(py::tuple(state));
-}
-
-} // namespace
-
 // A table's file may be gone or changed by the time it is unpickled, so its words go too.
 py::tuple state_of(const code& self)
 {
@@ -118,6 +106,7 @@ bool same_code(const code& self, const code& other)
     return !as_table(self) || words_of(self).words() == words_of(other).words();
 }
 
+//! What `repr` shows.
 std::string expression_of(const code& self)
 {
     if (as_table(self) && self.spec().find("file=") == std::string::npos)
@@ -136,7 +125,9 @@ std::vector<std::string> decoders_of(const code& self)
 code::sptr with_decoder(const code& self, const std::string& name)
 {
     require(!decoders_of(self).empty(), self.spec(), " has only one decoder");
-    return remade(self, with_key(self.spec(), "decoder", name));
+    py::list state = state_of(self);
+    state[0] = with_key(self.spec(), "decoder", name);
+    return from_state(py::tuple(state));
 }
 
 std::vector<std::string> notes_of(const code& self)
@@ -149,8 +140,33 @@ std::vector<std::string> notes_of(const code& self)
     return notes;
 }
 
-void bind_code_making(py::module& module)
+//! A python_code has a `check` of its own.
+void check_inner(const code& self)
 {
+    if (const code::sptr inner = inner_code_of(self))
+        py::cast(inner).attr("check")();
+}
+
+} // namespace
+
+void bind_code_making(py::module& module, py::class_<code, code::sptr>& codes)
+{
+    codes
+        .def_property_readonly("decoders", &decoders_of,
+                               "What `with_decoder` takes, the default first.")
+        .def_property_readonly("notes", &notes_of,
+                               "For a table: what was read, and what looks mistaken.")
+        .def("with_decoder", &with_decoder, "name"_a,
+             "The same code with another of its `decoders`.")
+        .def("check", &check_inner,
+             "Raises the error, if any, with which a `python_code` ended a flowgraph: "
+             "this code, or its inner code.")
+        .def("__repr__", &expression_of)
+        .def("__eq__", &same_code, py::is_operator())
+        .def("__hash__", [](const code& self) { return py::hash(py::str(self.spec())); })
+        .def(py::pickle(&state_of, &from_state))
+        .def("__reduce__", &reduce);
+
     py::class_<family_info>(module, "family_info", "A family of codes.")
         .def_readonly("name", &family_info::name, "What a spec starts with.")
         .def_readonly("example", &family_info::example, "The spec of one member.")

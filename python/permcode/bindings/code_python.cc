@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "batches.h"
-#include "code_making.h"
 
 #include "codes/codebook.h"
 #include "decoding/levelling.h"
 
 namespace gr::permcode {
+
+void bind_code_making(py::module& module, py::class_<code, code::sptr>& codes);
+
 namespace {
 
 template <typename Cell>
@@ -152,12 +154,12 @@ auto property(T code_properties::*field)
     return [field](const code& self) { return self.properties().*field; };
 }
 
-void bind_code_class(py::module& module)
+py::class_<code, code::sptr> bind_code_class(py::module& module)
 {
-    py::class_<code, code::sptr>(
-        module, "code",
-        "A block code from bits to tones, from `make_code`. "
-        "Immutable, picklable and safe to share between threads.")
+    return py::class_<code, code::sptr>(
+               module, "code",
+               "A block code from bits to tones, from `make_code`. "
+               "Immutable, picklable and safe to share between threads.")
         .def_property_readonly("spec", &code::spec, "The code's name in canonical form.")
         .def_property_readonly("message_bits", &code::message_bits, "Bits in a block.")
         .def_property_readonly("length", &code::length, "Time slots in a block.")
@@ -173,10 +175,6 @@ void bind_code_class(py::module& module)
             "False if the minimum is only known to be at least `distance`.")
         .def_property_readonly("sends_permutations", &code::sends_permutations,
                                "Whether every word uses every tone once.")
-        .def_property_readonly("decoders", &decoders_of,
-                               "What `with_decoder` takes, the default first.")
-        .def_property_readonly("notes", &notes_of,
-                               "For a table: what was read, and what looks mistaken.")
         .def_property_readonly("metric", property(&code_properties::metric),
                                "The metric of `distance`.")
         .def_property_readonly("corrects", property(&code_properties::corrects),
@@ -196,17 +194,7 @@ void bind_code_class(py::module& module)
         .def("bit_likelihoods", &bit_likelihoods, "matrix"_a,
              "ln P(1)/P(0) for each bit, as gr-fec takes it, from the log-likelihood "
              "ratios in matrix[tone, slot]. A 3-D array is a batch.")
-        .def("words", &words, "Every word, as [message, slot], if they are few enough.")
-        .def("with_decoder", &with_decoder, "name"_a,
-             "The same code with another of its `decoders`.")
-        .def(
-            "check", [](const code&) {},
-            "Raises the error, if any, with which a `python_code` ended a flowgraph.")
-        .def("__repr__", &expression_of)
-        .def("__eq__", &same_code, py::is_operator())
-        .def("__hash__", [](const code& self) { return py::hash(py::str(self.spec())); })
-        .def(py::pickle(&state_of, &from_state))
-        .def("__reduce__", &reduce);
+        .def("words", &words, "Every word, as [message, slot], if they are few enough.");
 }
 
 } // namespace
@@ -216,8 +204,8 @@ void bind_code(py::module& module)
     py::register_exception<code_error>(module, "code_error", PyExc_ValueError).doc() =
         "A method of a `python_code` raised an exception, or returned a wrong result.";
     bind_result(module);
-    bind_code_class(module);
-    bind_code_making(module);
+    auto codes = bind_code_class(module);
+    bind_code_making(module, codes);
 }
 
 } // namespace gr::permcode

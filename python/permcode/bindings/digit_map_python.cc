@@ -38,17 +38,9 @@ array<digit> estimate(const digit_map& self,
     });
 }
 
-matrix_batch<float> real_matrices(const py::object& items)
-{
-    const py::array matrix = numbers_of(items, "a matrix");
-    require(matrix.dtype().kind() != 'c',
-            "a matrix must be real here; take the energies, abs(cells)**2");
-    return matrix_batch<float>(matrix);
-}
-
 array<digit> viterbi(const digit_map& self, const py::object& items)
 {
-    const auto input = real_matrices(items);
+    const matrix_batch<float> input(real_numbers_of(items, "a matrix"));
     return input.each<digit>({ self.digits() }, [&](py::ssize_t word, span<digit> row) {
         copy_to(self.viterbi(input[word]).best, row);
     });
@@ -56,7 +48,7 @@ array<digit> viterbi(const digit_map& self, const py::object& items)
 
 array<float> bcjr(const digit_map& self, const py::object& items)
 {
-    const auto input = real_matrices(items);
+    const matrix_batch<float> input(real_numbers_of(items, "a matrix"));
     return input.each<float>(
         { self.digits(), self.radix() },
         [&](py::ssize_t word, span<float> row) { copy_to(self.bcjr(input[word]), row); });

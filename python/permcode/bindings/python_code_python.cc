@@ -4,8 +4,6 @@
 #include "python_calls.h"
 
 #include "codes/codebook.h"
-#include "decoding/soft_cells.h"
-#include "support/bits.h"
 
 #include <gnuradio/permcode/demap.h>
 
@@ -49,7 +47,7 @@ class python_code final : public listable_code,
 {
 public:
     explicit python_code(bool has_soft_method)
-        : listable_code({ "unfinished", 1, 1, 2 }, has_soft_method ? 0 : 31),
+        : listable_code({ "unfinished", 1, 1, 2 }, has_soft_method ? 0 : any_listed_bits),
           d_has_soft_method(has_soft_method)
     {
     }
@@ -132,6 +130,7 @@ private:
             decode_by("_decode", symbols, { size }, bits, outcomes);
     }
 
+    //! Only a list's matrices go on to decode_matrix(): the user's verdict stands.
     void decode_batch(soft_matrix matrix,
                       span<bit> bits,
                       span<decode_status> outcomes) const override
@@ -172,22 +171,11 @@ private:
         return book;
     }
 
-    template <typename Input>
-    decode_status decode_alone(Input input, span<bit> bits) const
-    {
-        decode_status status;
-        decode_batch(input, bits, { &status, 1 });
-        return status;
-    }
-
     decode_status decode_block(span<const symbol> symbols, span<bit> bits) const override
     {
-        return decode_alone(symbols, bits);
-    }
-
-    decode_status search_matrix(soft_matrix matrix, span<bit> bits) const override
-    {
-        return decode_alone(matrix, bits);
+        decode_status status;
+        decode_batch(symbols, bits, { &status, 1 });
+        return status;
     }
 
     //! The user's own bits are the best guess.

@@ -24,13 +24,6 @@ array<T> whole_numbers(const py::object& values)
     return given;
 }
 
-sequence to_sequence(const py::object& word)
-{
-    const auto values = whole_numbers<int>(word);
-    require(values.ndim() == 1, "a word has one dimension, not ", values.ndim());
-    return { values.data(), values.data() + values.size() };
-}
-
 //! One word, or a batch of them.
 struct word_batch : batch {
     explicit word_batch(const py::object& items) : word_batch(whole_numbers<int>(items))
@@ -131,7 +124,9 @@ void bind_metrics(py::module& module)
                 require(codebook.size() < limits::compared_words,
                         "a minimum distance takes at most ", limits::compared_words,
                         " words");
-                codebook.push_back(to_sequence(py::reinterpret_borrow<py::object>(word)));
+                const word_batch one(py::reinterpret_borrow<py::object>(word));
+                require(one.single, "a word has one dimension, not 2");
+                codebook.push_back(one[0]);
             }
             return minimum_distance(codebook, metric, [] {
                 if (PyErr_CheckSignals() != 0)

@@ -4,7 +4,6 @@
 import argparse
 import math
 import warnings
-from typing import List, Sequence, Tuple
 
 from .. import load_code
 from .. import permcode_python as core
@@ -28,13 +27,13 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def print_columns(rows: Sequence[Tuple[str, str]]) -> None:
+def print_columns(rows: list[tuple[str, str]]) -> None:
     width = max(len(left) for left, _ in rows)
     for left, right in rows:
         print(f"{left:{width}}  {right}")
 
 
-def facts(code: core.code) -> List[Tuple[str, str]]:
+def facts(code: core.code) -> list[tuple[str, str]]:
     at_once = f", {code.tones_per_slot} at once" if code.tones_per_slot > 1 else ""
     at_least = "" if code.distance_is_exact else "at least "
     rows = [
