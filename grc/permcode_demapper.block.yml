@@ -26,7 +26,7 @@ parameters:
   label: Threshold
   dtype: real
   default: '0.25'
-  hide: ${ 'part' if rule == 'strongest' and not clear_stuck else 'none' }
+  hide: ${ 'part' if rule.endswith('strongest') and not clear_stuck else 'none' }
 - id: length_tag_key
   label: Length tag key
   dtype: string

@@ -37,7 +37,7 @@ parameters:
   dtype: bool
   default: 'False'
   options: ['False', 'True']
-  option_labels: [Abrupt, Shaped]
+  option_labels: [As the profile has it, Always shaped]
   hide: ${ 'none' if shaping else 'part' }
 - id: length_tag_key
   label: Length tag
@@ -61,6 +61,7 @@ outputs:
 asserts:
 - ${ baud > 0 }
 - ${ code is None or hasattr(code, 'alphabet_size') }
+- ${ abs(center) + (max(8, getattr(code, 'alphabet_size', 8)) - 1) / 2 * baud < sample_rate / 2 }
 - ${ 1 <= packet_bytes <= 4095 }
 
 templates:
@@ -85,9 +86,8 @@ cpp_templates:
 documentation: |-
   Sends a stream of bytes as packets for the Packet Receiver, and loses none: unlike PDUs, a stream makes its source wait. Use it for a File Source.
 
-  Sample rate, Baud, Center, Profile, Code: as in the Packet Transmitter.
+  Sample rate, Baud, Center, Profile, Code, Keying: as in the Packet Transmitter.
   Packet bytes: the size of a packet, but for the last.
-  Keying: Shaped keeps the signal out of neighbouring channels.
   Length tag: such a tag, as from Stream to Tagged Stream, starts a packet of its own length instead.
 
   bytes: whole bytes, not bits.

@@ -40,7 +40,7 @@ parameters:
   options: ['False', 'True']
   option_labels: [Send nothing, Send silence]
 - id: queue_length
-  label: Queue length
+  label: Queue length (fixed)
   dtype: int
   default: '4096'
   hide: part

@@ -1,22 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/code_failure.h"
+#include "blocks/faults.h"
 #include "blocks/flushing_block.h"
-
-#include <gnuradio/io_signature.h>
-#include <gnuradio/permcode/types.h>
 
 #include <algorithm>
 #include <deque>
 
 namespace gr::permcode {
-
-template <typename T>
-gr::io_signature::sptr one_stream(int width = 1)
-{
-    return gr::io_signature::make(1, 1, int(sizeof(T)) * width);
-}
 
 /*!
  * A block of one input and one output that queues both itself. So it may work on pieces
@@ -60,7 +51,11 @@ public:
     }
 
 protected:
-    buffered_block() { set_tag_propagation_policy(TPP_DONT); }
+    buffered_block()
+    {
+        set_tag_propagation_policy(TPP_DONT);
+        accept_least_buffer(*this, 0);
+    }
 
     //! Works on the queued input, from position() on. Returns the items that it is done
     //! with, which must be all if the stream ends with them.
@@ -74,7 +69,7 @@ protected:
     std::size_t out_width() const { return d_out_width; }
     std::uint64_t position() const { return d_position; }
     //! The input's tags in order. process() takes those that it has passed.
-    std::deque<gr::tag_t>& tags() { return d_tags; }
+    std::deque<tag_t>& tags() { return d_tags; }
     //! process() appends to this.
     std::vector<Out>& output() { return d_output; }
     //! The offset of the next item to be appended.
@@ -92,7 +87,7 @@ private:
             std::min(fresh.size() / in_width(), std::size_t(2 + room / relative_rate()));
         const bool last = ends_after(items);
 
-        for (gr::tag_t& tag : fresh_tags(items))
+        for (tag_t& tag : fresh_tags(items))
             d_tags.push_back(std::move(tag));
         d_input.insert(d_input.end(), fresh.begin(), fresh.begin() + items * in_width());
 
@@ -107,7 +102,7 @@ private:
         output_signature()->sizeof_stream_item(0) / sizeof(Out);
     std::vector<In> d_input;
     std::vector<Out> d_output;
-    std::deque<gr::tag_t> d_tags;
+    std::deque<tag_t> d_tags;
     std::uint64_t d_position = 0;
     std::size_t d_sent = 0; //!< of d_output
 };

@@ -2,28 +2,24 @@
 #pragma once
 
 #include "blocks/buffered_block.h"
-#include "blocks/streams.h"
 #include "support/bits.h"
-#include "support/require.h"
-
-#include <gnuradio/permcode/code.h>
 
 namespace gr::permcode {
-
-inline const code& checked(const code::sptr& code)
-{
-    require(code != nullptr, "this block needs a code; see make_code");
-    return *code;
-}
-
-//! The key of the tag with which resync starts each block.
-inline pmt::pmt_t block_length_key() { return pmt::intern("block_length"); }
 
 //! What encoders and decoders share: cutting the input into blocks, and moving its tags.
 template <typename In, typename Out>
 class code_stage : public buffered_block<In, Out>
 {
 protected:
+    //! Blocks in a row that have the code's length, or a single short or long one.
+    struct batch {
+        std::size_t blocks = 0;
+        std::size_t items = 0;    //!< of the input
+        std::uint64_t offset = 0; //!< at which the result will be output
+        bool is_whole = true;     //!< neither short nor long
+        bool has_signal = true;   //!< false if the detector's tags say that it is noise
+    };
+
     //! A block of `in_items` becomes one of `out_items`.
     code_stage(int in_items,
                int out_items,
@@ -31,98 +27,115 @@ protected:
                bool obeys_resync)
         : d_in_items(in_items), d_out_items(out_items),
           d_length_key(length_tag_key.empty() ? nullptr : pmt::intern(length_tag_key)),
-          d_block_key(obeys_resync ? block_length_key() : nullptr)
+          d_block_key(obeys_resync ? keys::block_length : nullptr)
     {
         this->set_relative_rate(out_items, in_items);
     }
 
-    //! `block` may be short or long. `result` will be output at `offset`.
-    virtual void
-    convert(span<const In> block, span<Out> result, std::uint64_t offset) = 0;
-    //! Follows each run of blocks, to bring the counts up to date.
-    virtual void account_for(span<const In> input) = 0;
+    //! `result` holds zeros.
+    virtual void convert(const batch& batch, span<const In> input, span<Out> result) = 0;
 
     void restart() override
     {
         d_packet_end = 0;
-        d_has_signal = d_block_has_signal = true;
+        d_has_signal = true;
     }
-
-    //! False if the detector's tags say that the whole block in convert() is noise.
-    bool block_has_signal() const { return d_block_has_signal; }
 
 private:
     std::size_t process(span<const In> input, bool last) final
     {
         const std::size_t width = this->in_width();
-        const std::size_t items = input.size() / width;
-        auto& output = this->output();
-        const std::uint64_t first_offset = this->output_position();
-        std::size_t used = 0;
-        std::size_t made = 0;
-        while (used < items) {
-            const std::uint64_t start = this->position() + used;
-            std::size_t length = block_end(start) - start;
-            if (length > items - used && !last)
+        const std::uint64_t end = this->position() + input.size() / width;
+        std::uint64_t start = this->position();
+        std::uint64_t offset = this->output_position();
+        std::vector<batch> batches;
+        while (start < end) {
+            std::size_t blocks = untouched_blocks(start, end);
+            const std::uint64_t stop =
+                blocks > 0 ? start + blocks * d_in_items : block_end(start);
+            if (stop > end && !last)
                 break;
-            length = std::min(length, items - used);
-
-            if (output.size() < made + d_out_items)
-                output.resize(made + ceil_div(items - used, d_in_items) * d_out_items);
-            move_tags(start + length, first_offset + made);
-            convert(input.subspan(used * width, length * width),
-                    { output.data() + made, d_out_items }, first_offset + made);
-            used += length;
-            made += d_out_items;
+            blocks = std::max<std::size_t>(blocks, 1);
+            const std::size_t items = std::min(stop, end) - start;
+            join(batches, { blocks, items, offset, items == blocks * d_in_items,
+                            move_tags(start + items, offset) });
+            start += items;
+            offset += blocks * d_out_items;
         }
-        output.resize(made);
-        account_for(input.first(used * width));
-        return used;
+
+        std::vector<Out>& output = this->output();
+        for (const batch& each : batches) {
+            const std::size_t made = output.size();
+            output.resize(made + each.blocks * d_out_items);
+            convert(each, input.first(each.items * width),
+                    span<Out>(output).subspan(made));
+            input = input.subspan(each.items * width);
+        }
+        return start - this->position();
     }
 
-    //! 0 unless the tag has this key and a positive whole number.
-    static std::uint64_t count_in(const gr::tag_t& tag, const pmt::pmt_t& key)
+    static void join(std::vector<batch>& batches, const batch& next)
     {
-        return length_in(tag, key).value_or(0);
+        if (batches.empty() || !batches.back().is_whole || !next.is_whole ||
+            batches.back().has_signal != next.has_signal)
+            return batches.push_back(next);
+        batches.back().blocks += next.blocks;
+        batches.back().items += next.items;
+    }
+
+    //! How many from `start` on come before any tag, a packet's end and `end`.
+    std::size_t untouched_blocks(std::uint64_t start, std::uint64_t end)
+    {
+        if (!this->tags().empty())
+            end = std::min(end, this->tags().front().offset);
+        return (within_packet(start, end) - start) / d_in_items;
     }
 
     std::uint64_t block_end(std::uint64_t start)
     {
         std::uint64_t end = start + d_in_items;
-        for (const gr::tag_t& tag : this->tags()) {
+        for (const tag_t& tag : this->tags()) {
             if (tag.offset >= end)
                 break;
-            const std::uint64_t marked = count_in(tag, d_block_key);
-            const std::uint64_t packet = count_in(tag, d_length_key);
+            const std::uint64_t marked = length_in(tag, d_block_key).value_or(0);
+            const std::uint64_t packet = length_in(tag, d_length_key).value_or(0);
             if (tag.offset == start && marked && marked <= longest_block * d_in_items)
                 return start + marked;
             if (tag.offset == start && packet)
                 d_packet_end = start + packet;
             if (tag.offset > start && (marked || packet))
                 end = tag.offset;
-            else if (tag.key == d_burst_end_key)
+            else if (tag.key == keys::tx_eob)
                 end = tag.offset + 1;
         }
+        return within_packet(start, end);
+    }
+
+    std::uint64_t within_packet(std::uint64_t start, std::uint64_t end) const
+    {
         return d_packet_end > start ? std::min(end, d_packet_end) : end;
     }
 
-    void move_tags(std::uint64_t end, std::uint64_t offset)
+    //! Those before `end`, to the block at `offset`. Returns whether any of that block
+    //! has a signal.
+    bool move_tags(std::uint64_t end, std::uint64_t offset)
     {
-        d_block_has_signal = d_has_signal;
+        bool block_has_signal = d_has_signal;
         for (auto& tags = this->tags(); !tags.empty() && tags.front().offset < end;
              tags.pop_front()) {
-            gr::tag_t& tag = tags.front();
-            if (tag.key == d_signal_key) {
+            tag_t& tag = tags.front();
+            if (tag.key == keys::signal_lock) {
                 d_has_signal = !pmt::is_false(tag.value);
-                d_block_has_signal |= d_has_signal;
+                block_has_signal |= d_has_signal;
             }
-            if (const std::uint64_t packet = count_in(tag, d_length_key))
+            if (const auto packet = length_in(tag, d_length_key))
                 tag.value = pmt::from_long(
-                    long(ceil_div<std::uint64_t>(packet, d_in_items) * d_out_items));
-            tag.offset = tag.key == d_burst_end_key ? offset + d_out_items - 1 : offset;
+                    long(ceil_div<std::size_t>(*packet, d_in_items) * d_out_items));
+            tag.offset = tag.key == keys::tx_eob ? offset + d_out_items - 1 : offset;
             if (tag.key != d_block_key)
                 this->add_item_tag(0, tag);
         }
+        return block_has_signal;
     }
 
     //! In nominal blocks. A tag that asks for more is not believed.
@@ -132,11 +145,8 @@ private:
     std::size_t d_out_items;
     pmt::pmt_t d_length_key;
     pmt::pmt_t d_block_key;
-    pmt::pmt_t d_burst_end_key = pmt::intern("tx_eob");
-    pmt::pmt_t d_signal_key = pmt::intern("signal_lock");
     std::uint64_t d_packet_end = 0;
     bool d_has_signal = true;
-    bool d_block_has_signal = true;
 };
 
 } // namespace gr::permcode

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/throttled_log.h"
-#include "support/require.h"
+#include "blocks/faults.h"
 
 #include <gnuradio/block.h>
 

@@ -1,45 +1,51 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The decoder and the soft decoder, which differ only in what their items are.
 #include "blocks/code_stage.h"
+#include "blocks/tag_appender.h"
 #include "resync/slipped_block.h"
 
 #include <gnuradio/permcode/soft_decoder.h>
 
+#include <boost/thread/synchronized_value.hpp>
+
 #include <cmath>
-#include <mutex>
 
 namespace gr::permcode {
 namespace {
 
-//! Makes the values of `outcome` tags, and reuses the last while outcomes repeat.
+//! Makes `outcome` tags, which share one value while outcomes repeat.
 class outcome_writer
 {
 public:
-    const pmt::pmt_t& operator()(const decode_status& status)
+    outcome_writer() { d_tag.key = keys::outcome; }
+
+    const tag_t& operator()(std::uint64_t offset, const decode_status& status)
     {
-        if (!d_value || status.ok != d_status.ok ||
-            status.corrected != d_status.corrected ||
-            status.reliability != d_status.reliability) {
+        if (!d_status || status.ok != d_status->ok ||
+            status.corrected != d_status->corrected ||
+            status.reliability != d_status->reliability) {
             d_status = status;
-            d_value = pmt::make_dict();
+            d_tag.value = pmt::make_dict();
             add(d_ok, pmt::from_bool(status.ok));
             add(d_corrected, pmt::from_long(status.corrected));
             add(d_reliability, pmt::from_double(status.reliability));
         }
-        return d_value;
+        d_tag.offset = offset;
+        return d_tag;
     }
 
 private:
+    //! Without the search that pmt::dict_add makes.
     void add(const pmt::pmt_t& key, const pmt::pmt_t& value)
     {
-        d_value = pmt::dict_add(d_value, key, value);
+        d_tag.value = pmt::acons(key, value, d_tag.value);
     }
 
     pmt::pmt_t d_ok = pmt::intern("ok");
     pmt::pmt_t d_corrected = pmt::intern("corrected");
     pmt::pmt_t d_reliability = pmt::intern("reliability");
-    decode_status d_status;
-    pmt::pmt_t d_value;
+    std::optional<decode_status> d_status;
+    tag_t d_tag;
 };
 
 bool is_invalid(symbol value, int tones) { return value < erasure || value >= tones; }
@@ -51,6 +57,7 @@ template <typename Interface, typename In, typename Out>
 class decoder_impl final : public Interface, public code_stage<In, Out>
 {
     static constexpr bool hard = std::is_same_v<In, symbol>;
+    using typename code_stage<In, Out>::batch;
 
 public:
     decoder_impl(const code::sptr& code,
@@ -63,74 +70,90 @@ public:
                               checked(code).message_bits(),
                               length_tag_key,
                               true),
-          d_code(code), d_tagged(tags), d_bits(code->message_bits())
+          d_code(code), d_tagged(tags)
     {
     }
 
-    decoder_counts counts() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_published;
-    }
+    decoder_counts counts() const override { return d_counts.get(); }
 
 private:
-    decode_status decode(span<const In> block, span<Out> result)
+    void convert(const batch& batch, span<const In> input, span<Out> result) override
     {
-        if (!this->block_has_signal()) {
-            std::fill(result.begin(), result.end(), 0);
-            return {};
-        }
-        if constexpr (hard) {
-            return decode_slipped(*d_code, block, result);
-        } else {
-            const int tones = d_code->alphabet_size();
-            const matrix_view<In> matrix{ block.data(), tones,
-                                          int(block.size()) / tones };
-            if constexpr (std::is_same_v<Out, bit>) {
-                return decode_slipped(*d_code, matrix, result);
-            } else {
-                d_code->bit_likelihoods(matrix, result);
-                return d_code->decode_soft(matrix, d_bits);
-            }
-        }
+        d_outcomes.assign(batch.blocks, {});
+        if (batch.has_signal)
+            decode(view_of(input), result, batch.is_whole);
+        if (d_tagged != outcome_tags::none)
+            tag_outcomes(batch.offset);
+        count(input);
     }
 
-    void convert(span<const In> block, span<Out> result, std::uint64_t offset) override
-    {
-        const decode_status status = decode(block, result);
-        ++d_counts.blocks;
-        d_counts.failed += !status.ok;
-        d_counts.corrected += status.corrected;
-        const bool faulty = !status.ok || status.corrected > 0;
-        if (d_tagged == outcome_tags::all || (d_tagged == outcome_tags::faults && faulty))
-            this->add_item_tag(0, offset, d_outcome_key, d_outcome(status));
-    }
-
-    void account_for(span<const In> input) override
+    //! As a code takes it.
+    auto view_of(span<const In> input) const
     {
         const int tones = d_code->alphabet_size();
-        d_counts.invalid += std::count_if(input.begin(), input.end(), [tones](In item) {
+        if constexpr (hard)
+            return input;
+        else
+            return matrix_view<In>{ input.data(), tones, int(input.size()) / tones };
+    }
+
+    template <typename View>
+    void decode(View input, span<bit> bits, bool is_whole)
+    {
+        if (is_whole)
+            d_code->decode_blocks(input, bits, d_outcomes);
+        else
+            d_outcomes[0] = decode_slipped(*d_code, input, bits);
+    }
+
+    void decode(soft_matrix matrix, span<float> likelihoods, bool is_whole)
+    {
+        if (!is_whole)
+            return;
+        const int slots = d_code->length(), size = d_code->message_bits();
+        for (int block = 0; block < int(d_outcomes.size()); ++block)
+            d_code->bit_likelihoods(matrix.columns(block * slots, slots),
+                                    likelihoods.subspan(block * size, size));
+        std::vector<bit> bits(likelihoods.size());
+        d_code->decode_blocks(matrix, bits, d_outcomes);
+    }
+
+    void tag_outcomes(std::uint64_t offset)
+    {
+        tag_appender tags(*this->detail()->output(0));
+        for (const decode_status& status : d_outcomes) {
+            if (d_tagged == outcome_tags::all || !status.ok || status.corrected > 0)
+                tags.append(d_outcome_tag(offset, status));
+            offset += d_code->message_bits();
+        }
+    }
+
+    void count(span<const In> input)
+    {
+        decoder_counts counts = d_counts.get();
+        counts.blocks += d_outcomes.size();
+        for (const decode_status& status : d_outcomes) {
+            counts.failed += !status.ok;
+            counts.corrected += status.corrected;
+        }
+        const int tones = d_code->alphabet_size();
+        counts.invalid += std::count_if(input.begin(), input.end(), [tones](In item) {
             return is_invalid(item, tones);
         });
-        const std::lock_guard lock(d_mutex);
-        d_published = d_counts;
+        d_counts = counts;
     }
 
     void restart() override
     {
         code_stage<In, Out>::restart();
-        d_counts = {};
-        account_for({});
+        d_counts = decoder_counts{};
     }
 
     code::sptr d_code;
     outcome_tags d_tagged;
-    std::vector<bit> d_bits;
-    pmt::pmt_t d_outcome_key = pmt::intern("outcome");
-    outcome_writer d_outcome;
-    decoder_counts d_counts;
-    mutable std::mutex d_mutex;
-    decoder_counts d_published;
+    std::vector<decode_status> d_outcomes; //!< of the batch
+    outcome_writer d_outcome_tag;
+    boost::synchronized_value<decoder_counts> d_counts;
 };
 
 } // namespace

@@ -2,9 +2,7 @@
 #include "blocks/commands.h"
 #include "blocks/streams.h"
 #include "decoding/column_reader.h"
-#include "support/require.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/demapper.h>
 
 #include <atomic>
@@ -21,7 +19,7 @@ public:
                   bool clear_stuck,
                   const std::string& length_tag_key)
         : gr::block("demapper",
-                    io_signature::make(1, 1, column_size(code)),
+                    one_stream<float>(code.alphabet_size()),
                     io_signature::makev(1, 2, { sizeof(symbol), column_size(code) })),
           d_reader(code, rule, clear_stuck), d_tones(code.alphabet_size()),
           d_tones_per_slot(code.tones_per_slot()),
@@ -31,6 +29,7 @@ public:
         set_relative_rate(d_tones_per_slot, 1);
         set_output_multiple(d_reader.group() * d_tones_per_slot);
         set_tag_propagation_policy(TPP_DONT);
+        accept_least_buffer(*this, 1);
         on_command("threshold", [this](double value) { set_threshold(float(value)); });
     }
 
@@ -85,7 +84,7 @@ private:
                 add_item_tag(1, tag);
             }
             tag.offset = nitems_written(0) + slot * d_tones_per_slot +
-                         (tag.key == d_end_key ? d_tones_per_slot - 1 : 0);
+                         (tag.key == keys::tx_eob ? d_tones_per_slot - 1 : 0);
             if (const auto columns = length_in(tag, d_length_key))
                 tag.value = pmt::from_long(*columns * d_tones_per_slot);
             add_item_tag(0, tag);
@@ -98,7 +97,6 @@ private:
     std::atomic<float> d_threshold;
     std::atomic<std::uint64_t> d_invalid_columns = 0;
     pmt::pmt_t d_length_key;
-    pmt::pmt_t d_end_key = pmt::intern("tx_eob");
     std::vector<tag_t> d_tags;
 };
 
@@ -110,9 +108,8 @@ demapper::sptr demapper::make(const code::sptr& code,
                               bool clear_stuck,
                               const std::string& length_tag_key)
 {
-    require(code != nullptr, "the demapper needs a code");
-    return gnuradio::make_block_sptr<demapper_impl>(*code, rule, threshold, clear_stuck,
-                                                    length_tag_key);
+    return gnuradio::make_block_sptr<demapper_impl>(checked(code), rule, threshold,
+                                                    clear_stuck, length_tag_key);
 }
 
 } // namespace gr::permcode

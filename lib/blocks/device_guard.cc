@@ -23,21 +23,14 @@ device_guard::~device_guard()
                                      pmt::cons(alias_pmt(), d_events_port));
 }
 
-std::string device_guard::failure() const
-{
-    const std::lock_guard lock(d_failure_lock);
-    return d_failure;
-}
-
 template <typename Call>
 void device_guard::attempt(Call call)
 {
     try {
         call();
     } catch (const std::exception& error) {
-        const std::lock_guard lock(d_failure_lock);
-        if (d_failure.empty())
-            d_failure = *error.what() ? error.what() : "it gave no reason";
+        if (auto failure = d_failure.synchronize(); failure->empty())
+            *failure = *error.what() ? error.what() : "it gave no reason";
     }
 }
 

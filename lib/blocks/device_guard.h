@@ -4,8 +4,9 @@
 #include <gnuradio/block.h>
 #include <gnuradio/permcode/api.h>
 
+#include <boost/thread/synchronized_value.hpp>
+
 #include <atomic>
-#include <mutex>
 
 namespace gr::permcode {
 
@@ -23,7 +24,7 @@ public:
     ~device_guard() override;
 
     //! The first exception's message; empty if there has been none.
-    std::string failure() const;
+    std::string failure() const { return d_failure.get(); }
     //! Samples that the device has given or taken.
     std::uint64_t samples() const { return d_samples; }
     //! Whether the device has been asked to move samples, and has not yet moved any.
@@ -50,8 +51,7 @@ private:
 
     const gr::block_sptr d_device;
     const pmt::pmt_t d_events_port = pmt::mp("async_msgs");
-    mutable std::mutex d_failure_lock;
-    std::string d_failure;
+    boost::synchronized_value<std::string> d_failure;
     std::atomic<std::uint64_t> d_samples{ 0 };
     std::atomic<bool> d_is_waiting{ false }, d_has_ended{ false }, d_is_paused{ false };
     bool d_has_started = false;

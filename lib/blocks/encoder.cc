@@ -24,20 +24,16 @@ public:
     std::uint64_t invalid_bits() const override { return d_invalid_bits; }
 
 private:
-    void convert(span<const bit> bits, span<symbol> symbols, std::uint64_t) override
+    void convert(const batch& batch, span<const bit> bits, span<symbol> symbols) override
     {
-        if (int(bits.size()) < d_code->message_bits()) {
+        d_invalid_bits +=
+            std::count_if(bits.begin(), bits.end(), [](bit value) { return value > 1; });
+        if (!batch.is_whole) {
             d_padded.assign(bits.begin(), bits.end());
             d_padded.resize(d_code->message_bits());
             bits = d_padded;
         }
-        d_code->encode(bits, symbols);
-    }
-
-    void account_for(span<const bit> bits) override
-    {
-        d_invalid_bits +=
-            std::count_if(bits.begin(), bits.end(), [](bit value) { return value > 1; });
+        d_code->encode_blocks(bits, symbols);
     }
 
     void restart() override

@@ -33,7 +33,8 @@ private:
             tag_t& tag = tags.front();
             // What follows a pause in the signal must not hold back what came before it.
             const std::size_t after = (tag.offset + 1 - this->position()) * width;
-            if (tag.key == d_lock_key && pmt::is_false(tag.value) && after > done) {
+            if (tag.key == keys::signal_lock && pmt::is_false(tag.value) &&
+                after > done) {
                 push(input.subspan(done, after - done), true);
                 done = after;
             }
@@ -57,7 +58,6 @@ private:
 
     Filter d_filter;
     std::vector<Value> d_mended;
-    pmt::pmt_t d_lock_key = pmt::intern("signal_lock");
 };
 
 template <typename Interface, typename Filter>

@@ -5,8 +5,6 @@
 
 #include <gnuradio/permcode/types.h>
 
-#include <algorithm>
-
 namespace gr::permcode {
 
 /*!
@@ -62,10 +60,6 @@ protected:
     std::vector<tag_t>& fresh_tags(std::size_t items)
     {
         get_tags_in_window(d_fresh_tags, 0, d_held, d_held + items);
-        if (!std::is_sorted(d_fresh_tags.begin(), d_fresh_tags.end(),
-                            tag_t::offset_compare))
-            std::stable_sort(d_fresh_tags.begin(), d_fresh_tags.end(),
-                             tag_t::offset_compare);
         return d_fresh_tags;
     }
 

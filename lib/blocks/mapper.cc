@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/commands.h"
 #include "blocks/paced_output.h"
-#include "blocks/streams.h"
 #include "blocks/wanted_center.h"
 #include "dsp/modulator.h"
 #include "support/bits.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/mapper.h>
 
 #include <atomic>
@@ -21,9 +19,7 @@ public:
                 int tones_per_slot,
                 const std::string& length_tag_key,
                 bool shaping)
-        : gr::block("mapper",
-                    io_signature::make(1, 1, sizeof(symbol)),
-                    io_signature::make(1, 1, sizeof(sample))),
+        : gr::block("mapper", one_stream<symbol>(), one_stream<sample>()),
           paced_output(most_buffered_samples, plan.sample_rate),
           d_modulator(plan, tones_per_slot, shaping), d_center(plan),
           d_tones_per_slot(tones_per_slot), d_shaping(shaping),
@@ -91,7 +87,7 @@ private:
         get_tags_in_window(d_tags, 0, 0, available);
         for (const tag_t& tag : d_tags) {
             const long length =
-                tag.key == d_end_key ? 1 : length_in(tag, d_length_key).value_or(0);
+                tag.key == keys::tx_eob ? 1 : length_in(tag, d_length_key).value_or(0);
             if (length > 0)
                 end = std::min(end, tag.offset + length);
         }
@@ -123,7 +119,8 @@ private:
                 d_packet_end = tag.offset + *symbols;
             slot_clock slot = first_slot;
             slot.advance(std::int64_t(tag.offset - nitems_read(0)) / d_tones_per_slot);
-            tag.offset = slot.position() + (tag.key == d_end_key ? slot.length() - 1 : 0);
+            tag.offset =
+                slot.position() + (tag.key == keys::tx_eob ? slot.length() - 1 : 0);
             if (symbols) {
                 const long samples = slot.samples_in(*symbols / d_tones_per_slot);
                 tag.value = pmt::from_long(samples);
@@ -140,7 +137,6 @@ private:
     bool d_lacks_next_slot = false;
     std::uint64_t d_packet_end = 0;
     pmt::pmt_t d_length_key;
-    pmt::pmt_t d_end_key = pmt::intern("tx_eob");
     std::uint64_t d_tagged = 0; //!< symbols whose tags have been moved
     std::vector<tag_t> d_tags;
     std::atomic<std::uint64_t> d_invalid_symbols = 0;

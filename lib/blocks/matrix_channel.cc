@@ -30,6 +30,7 @@ public:
           d_model(*code, impairments, seed), d_length_key(pmt::intern(length_tag_key))
     {
         set_tag_propagation_policy(TPP_DONT);
+        accept_least_buffer(*this, 0);
     }
 
     void set_rate(const std::string& name, double rate) override { adjust(name, rate); }

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/large_output.h"
+#include "blocks/sized_output.h"
 
-#include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
-
-#include <cmath>
 
 namespace gr::permcode {
 
@@ -16,7 +12,7 @@ namespace gr::permcode {
  * packet. A tagged-stream block waits for a whole packet, so the buffers stay large.
  * If the readers stand still for seconds, they may need more, and the lead is doubled.
  */
-class paced_output : public large_output
+class paced_output : public sized_output<gr::block>
 {
 public:
     //! A subclass that overrides this must call it.
@@ -33,6 +29,7 @@ public:
                 d_lead = std::max(d_lead,
                                   long(std::min(2 * (at_once + reader->history()), 1e9)));
             }
+            // This changes no buffer, but tells a user how far the block runs ahead.
             set_max_output_buffer(port, std::min(d_lead, max_output_buffer(port)));
         }
         return true;
@@ -40,8 +37,8 @@ public:
 
 protected:
     paced_output(long items, double items_per_second)
-        : large_output(items, HUGE_VAL),
-          d_usual_lead(long(std::clamp(longest_wait * items_per_second, 128.0, 1e9)))
+        : sized_output(items),
+          d_usual_lead(std::max(items_in_longest_wait(items_per_second), least_lead))
     {
     }
 
@@ -75,7 +72,8 @@ protected:
     }
 
 private:
-    static constexpr int most_idle_waits = 30;
+    static constexpr long least_lead = 128;    //!< items
+    static constexpr int most_idle_waits = 30; //!< of 100 ms
 
     long d_usual_lead; //!< items
     long d_lead = 0;

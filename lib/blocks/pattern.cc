@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The two ends of a test: the pattern's source, and the counter of its errors.
-#include "blocks/code_stage.h"
+#include "blocks/faults.h"
+#include "blocks/streams.h"
 #include "pattern/pattern_tally.h"
 
 #include <gnuradio/permcode/error_counter.h>
 #include <gnuradio/permcode/pattern_source.h>
 
+#include <boost/thread/synchronized_value.hpp>
+
 #include <cmath>
-#include <mutex>
 
 namespace gr::permcode {
 namespace {
@@ -18,8 +20,7 @@ class pattern_source_impl final : public pattern_source
 {
 public:
     pattern_source_impl(test_pattern run, double step_db)
-        : gr::sync_block(
-              "pattern_source", io_signature::make(0, 0, 0), one_stream<bit>()),
+        : gr::sync_block("pattern_source", no_stream(), one_stream<bit>()),
           d_run(std::move(run)), d_step_db(step_db), d_block(d_run.block_bits())
     {
     }
@@ -42,7 +43,7 @@ public:
             made += int(count);
         }
         if (made > 0 && d_position == d_run.end() && d_sent == d_block.size())
-            add_item_tag(0, nitems_written(0) + made - 1, pmt::mp("tx_eob"), pmt::PMT_T);
+            add_item_tag(0, nitems_written(0) + made - 1, keys::tx_eob, pmt::PMT_T);
         return made > 0 ? made : WORK_DONE;
     }
 
@@ -74,17 +75,17 @@ public:
         : gr::block("error_counter",
                     io_signature::makev(
                         1, 2, { 1, checked(code).alphabet_size() * int(sizeof(float)) }),
-                    io_signature::make(0, 0, 0)),
+                    no_stream()),
           d_code(code)
     {
     }
 
-    pattern_counts counts() const override { return published().totals; }
-    std::vector<level_counts> levels() const override { return published().levels; }
-    bool locked() const override { return published().locked; }
+    pattern_counts counts() const override { return d_published->totals; }
+    std::vector<level_counts> levels() const override { return d_published->levels; }
+    bool locked() const override { return d_published->locked; }
     std::optional<std::int64_t> blocks_left() const override
     {
-        return published().blocks_left;
+        return d_published->blocks_left;
     }
 
     bool start() override
@@ -99,15 +100,15 @@ public:
 
     bool stop() override
     {
-        if (d_tally)
+        if (d_tally) {
             code_failed(*d_logger, [this] { d_tally->finish(); });
-        publish();
+            publish();
+        }
         return true;
     }
 
-    // Either input is enough, and neither may wait for the other: the bits come long
-    // after their columns. A column stays unconsumed, or the end of those would end the
-    // block.
+    // Neither input may wait for the other: the bits come long after their columns.
+    // A column stays unconsumed, or the end of those would end the block.
     void forecast(int, gr_vector_int& required) override
     {
         const bool has_columns =
@@ -155,7 +156,6 @@ private:
     void take(span<const bit> bits)
     {
         get_tags_in_window(d_tags, 0, 0, bits.size());
-        std::stable_sort(d_tags.begin(), d_tags.end(), tag_t::offset_compare);
         auto tag = d_tags.begin();
         const std::uint64_t first = nitems_read(0);
         for (std::size_t i = 0; i < bits.size(); ++i) {
@@ -172,30 +172,17 @@ private:
 
     void read(const tag_t& tag)
     {
-        if (tag.key == d_slip_key && pmt::is_integer(tag.value))
+        if (tag.key == keys::slip && pmt::is_integer(tag.value))
             d_slip = int(pmt::to_long(tag.value));
-        if (tag.key != d_outcome_key)
-            return;
-        for (pmt::pmt_t rest = tag.value; pmt::is_pair(rest); rest = pmt::cdr(rest))
-            if (pmt::is_pair(pmt::car(rest)) && pmt::caar(rest) == d_ok_key)
-                d_ok = pmt::is_true(pmt::cdar(rest));
+        if (tag.key == keys::outcome)
+            d_ok = !pmt::is_false(value_in(tag.value, d_ok_key));
     }
 
     //! Readers get a copy: a Python code needs the interpreter, which a reader may hold.
     void publish()
     {
-        if (!d_tally)
-            return;
-        state latest{ d_tally->totals(), d_tally->levels(), d_tally->locked(),
-                      d_tally->blocks_left() };
-        const std::lock_guard lock(d_mutex);
-        d_published = std::move(latest);
-    }
-
-    state published() const
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_published;
+        d_published = state{ d_tally->totals(), d_tally->levels(), d_tally->locked(),
+                             d_tally->blocks_left() };
     }
 
     code::sptr d_code;
@@ -205,11 +192,8 @@ private:
     int d_slip = 0;
     int d_held_columns = 0;
     std::vector<tag_t> d_tags;
-    const pmt::pmt_t d_slip_key = pmt::mp("slip");
-    const pmt::pmt_t d_outcome_key = pmt::mp("outcome");
     const pmt::pmt_t d_ok_key = pmt::mp("ok");
-    mutable std::mutex d_mutex;
-    state d_published;
+    boost::synchronized_value<state> d_published;
 };
 
 } // namespace

@@ -6,7 +6,6 @@
 #include "link/frame_finder.h"
 #include "transfer/file_assembler.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/receiver.h>
 
 #include <atomic>
@@ -71,14 +70,11 @@ pmt::pmt_t make_pdu(const pmt::pmt_t& metadata, const bytes& data)
 }
 
 //! The block's thread only queues the samples. All else runs in order on the worker.
-class receiver_impl : public receiver, public flushing_block, public commanded_block
+class receiver_impl final : public receiver, public flushing_block, public commanded_block
 {
 public:
     explicit receiver_impl(const link_settings& settings)
-        : gr::block("receiver",
-                    io_signature::make(1, 1, sizeof(sample)),
-                    io_signature::make(0, 0, 0)),
-          d_settings(settings),
+        : gr::block("receiver", one_stream<sample>(), no_stream()), d_settings(settings),
           d_timed(settings,
                   [this](const auto& frame, const auto& time) { publish(frame, time); }),
           d_center(settings.center),
@@ -173,7 +169,7 @@ private:
         std::vector<timed_index> times;
         for (const tag_t& tag : fresh_tags(samples.size()))
             if (const auto time =
-                    tag.key == d_time_key ? read_time(tag.value) : std::nullopt)
+                    tag.key == keys::rx_time ? read_time(tag.value) : std::nullopt)
                 times.emplace_back(tag.offset - fresh_offset(), *time);
         const std::size_t cost = samples.size() + task_overhead + 3 * times.size();
         d_worker.post(guarded([this, copy = std::vector(samples.begin(), samples.end()),
@@ -197,7 +193,7 @@ private:
     {
         pmt::pmt_t metadata = metadata_of(frame);
         if (time)
-            metadata = pmt::dict_add(metadata, d_time_key,
+            metadata = pmt::dict_add(metadata, keys::rx_time,
                                      pmt::make_tuple(pmt::from_uint64(time->seconds),
                                                      pmt::from_double(time->fraction)));
         count(frame);
@@ -250,7 +246,6 @@ private:
     const pmt::pmt_t d_pdus_port = pmt::mp("pdus");
     const pmt::pmt_t d_files_port = pmt::mp("files");
     const pmt::pmt_t d_frames_port = pmt::mp("frames");
-    const pmt::pmt_t d_time_key = pmt::mp("rx_time");
 
     const link_settings d_settings;
     timed_receiver d_timed;

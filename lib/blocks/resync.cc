@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/code_stage.h"
+#include "blocks/buffered_block.h"
 
 #include <gnuradio/permcode/resync.h>
 
-#include <mutex>
+#include <boost/thread/synchronized_value.hpp>
+
+#include <atomic>
 
 namespace gr::permcode {
 namespace {
@@ -26,17 +28,8 @@ public:
     {
     }
 
-    resync_counts counts() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_counts;
-    }
-
-    bool locked() const override
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_locked;
-    }
+    resync_counts counts() const override { return d_counts.get(); }
+    bool locked() const override { return d_locked; }
 
 private:
     //! Each change of the detector's lock ends a stream: what follows a transmission may
@@ -45,8 +38,8 @@ private:
     {
         const std::size_t width = this->in_width();
         std::vector<std::pair<std::size_t, bool>> changes;
-        for (const gr::tag_t& tag : this->tags())
-            if (tag.key == d_signal_key && pmt::is_bool(tag.value)) {
+        for (const tag_t& tag : this->tags())
+            if (tag.key == keys::signal_lock && pmt::is_bool(tag.value)) {
                 const bool found = pmt::is_true(tag.value);
                 changes.emplace_back(tag.offset + (found ? 0 : 1) - this->position(),
                                      found);
@@ -76,7 +69,6 @@ private:
         const std::vector<found_block> blocks =
             d_has_signal ? find(input, last) : d_finder.pass(input.size() / width, last);
 
-        const std::lock_guard lock(d_mutex);
         std::size_t used = 0;
         for (const found_block& block : blocks) {
             mark(block);
@@ -91,25 +83,31 @@ private:
     void mark(const found_block& block)
     {
         const std::uint64_t offset = this->output_position();
-        add_item_tag(0, offset, d_length_key, pmt::from_long(block.length));
+        add_item_tag(0, offset, keys::block_length, pmt::from_long(block.length));
         if (block.slip != 0)
-            add_item_tag(0, offset, d_slip_key, pmt::from_long(block.slip));
+            add_item_tag(0, offset, keys::slip, pmt::from_long(block.slip));
         if (block.locked != d_locked)
             add_item_tag(0, offset, d_lock_key, pmt::from_bool(block.locked));
-        ++d_counts.blocks;
-        d_counts.slips += block.slip != 0;
-        d_counts.lock_losses += d_locked && !block.locked;
-        d_locked = block.locked;
+        count(block);
 
         const std::uint64_t start = d_origin + block.start;
         for (auto& tags = this->tags();
              !tags.empty() && tags.front().offset < start + block.length;
              tags.pop_front()) {
-            gr::tag_t& tag = tags.front();
+            tag_t& tag = tags.front();
             tag.offset = offset + std::max(tag.offset, start) - start;
-            if (tag.key != d_length_key)
+            if (tag.key != keys::block_length)
                 add_item_tag(0, tag);
         }
+    }
+
+    void count(const found_block& block)
+    {
+        auto counts = d_counts.synchronize();
+        ++counts->blocks;
+        counts->slips += block.slip != 0;
+        counts->lock_losses += d_locked && !block.locked;
+        d_locked = block.locked;
     }
 
     void restart() override
@@ -117,8 +115,7 @@ private:
         d_finder = d_make_finder();
         d_origin = this->position();
         d_has_signal = true;
-        const std::lock_guard lock(d_mutex);
-        d_counts = {};
+        d_counts = resync_counts{};
         d_locked = false;
     }
 
@@ -126,13 +123,9 @@ private:
     resynchroniser d_finder;
     std::uint64_t d_origin = 0; //!< the offset from which d_finder counts
     bool d_has_signal = true;
-    pmt::pmt_t d_signal_key = pmt::intern("signal_lock");
-    pmt::pmt_t d_length_key = block_length_key();
-    pmt::pmt_t d_slip_key = pmt::intern("slip");
     pmt::pmt_t d_lock_key = pmt::intern("lock");
-    mutable std::mutex d_mutex;
-    resync_counts d_counts;
-    bool d_locked = false;
+    boost::synchronized_value<resync_counts> d_counts;
+    std::atomic<bool> d_locked = false;
 };
 
 } // namespace

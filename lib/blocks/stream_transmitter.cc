@@ -1,23 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/buffered_block.h"
-#include "blocks/code_failure.h"
-#include "blocks/commands.h"
-#include "blocks/large_output.h"
-#include "blocks/wanted_center.h"
-#include "support/require.h"
+#include "blocks/burst_sender.h"
+#include "blocks/flushing_block.h"
 
-#include <gnuradio/permcode/link.h>
 #include <gnuradio/permcode/stream_transmitter.h>
-
-#include <atomic>
 
 namespace gr::permcode {
 namespace {
 
-class stream_transmitter_impl final : public stream_transmitter,
-                                      public flushing_block,
-                                      public large_output,
-                                      public commanded_block
+class stream_transmitter_impl final : public burst_sender<stream_transmitter, gr::block>,
+                                      public flushing_block
 {
 public:
     stream_transmitter_impl(const link_settings& settings,
@@ -25,25 +16,20 @@ public:
                             const std::string& length_tag_key)
         : gr::block(
               "stream_transmitter", one_stream<std::uint8_t>(), one_stream<sample>()),
-          large_output(most_buffered_samples, settings.sample_rate), d_link(settings),
-          d_center(d_link.tones()), d_packet_bytes(packet_bytes),
+          burst_sender(settings), d_packet_bytes(packet_bytes),
           d_length_key(pmt::intern(length_tag_key))
     {
         require(packet_bytes >= 1 && d_packet_bytes <= d_link.max_payload(),
                 "packet_bytes must be from 1 to ", d_link.max_payload(), ", not ",
                 packet_bytes);
         set_tag_propagation_policy(TPP_DONT);
-        on_command("center", [this](double hertz) { set_center(hertz); });
     }
-
-    std::uint64_t sent() const override { return d_sent; }
-
-    void set_center(double center) override { d_center.set(center); }
 
     bool start() override
     {
         d_packet.clear();
-        d_tagged_bytes = d_samples_left = 0;
+        d_tagged_bytes = 0;
+        drop_burst();
         return flushing_block::start();
     }
 
@@ -52,21 +38,17 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
-        if (const double center = d_center.get(); center != d_link.tones().center)
-            d_link.set_center(center);
-        std::size_t made = 0;
         const bool failed = code_failed(*d_logger, [&] {
-            if (!has_output() && gather(fresh_input<std::uint8_t>(available, inputs)))
-                begin_burst();
-            if (has_output())
-                made = continue_burst(
-                    { static_cast<sample*>(outputs[0]), std::size_t(room) });
+            if (!is_in_burst() && gather(fresh_input<std::uint8_t>(available, inputs)))
+                send_packet();
         });
-        return failed ? WORK_DONE : int(made);
+        if (failed)
+            return WORK_DONE;
+        return is_in_burst() ? continue_burst(outputs[0], room) : 0;
     }
 
 private:
-    bool has_output() const override { return d_samples_left > 0; }
+    bool has_output() const override { return is_in_burst(); }
 
     //! Returns whether a packet is complete.
     bool gather(span<const std::uint8_t> bytes)
@@ -95,35 +77,17 @@ private:
         return is_complete && !d_packet.empty();
     }
 
-    void begin_burst()
+    void send_packet()
     {
-        d_samples_left = d_link.start(d_packet, frame_kind::packet);
+        begin_burst(d_packet, frame_kind::packet);
         d_tagged_bytes -= std::min(d_tagged_bytes, d_packet.size());
         d_packet.clear();
-        add_item_tag(0, nitems_written(0), pmt::mp("tx_sob"), pmt::PMT_T);
-        add_item_tag(0, nitems_written(0), pmt::mp("packet_len"),
-                     pmt::from_long(long(d_samples_left)));
     }
 
-    std::size_t continue_burst(span<sample> room)
-    {
-        const std::size_t made = d_link.read(room);
-        d_samples_left -= made;
-        if (d_samples_left == 0) {
-            add_item_tag(0, nitems_written(0) + made - 1, pmt::mp("tx_eob"), pmt::PMT_T);
-            ++d_sent;
-        }
-        return made;
-    }
-
-    frame_transmitter d_link;
-    wanted_center d_center;
     std::size_t d_packet_bytes;
     pmt::pmt_t d_length_key;
     std::vector<std::uint8_t> d_packet;
     std::size_t d_tagged_bytes = 0; //!< of a tagged packet, that are not yet sent
-    std::size_t d_samples_left = 0;
-    std::atomic<std::uint64_t> d_sent = 0;
 };
 
 } // namespace

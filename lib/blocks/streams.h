@@ -5,10 +5,47 @@
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/io_signature.h>
 
+#include <numeric>
 #include <optional>
 
 namespace gr::permcode {
+
+//! The keys of the tags that more than one block reads or writes.
+namespace keys {
+inline const pmt::pmt_t block_length = pmt::intern("block_length");
+inline const pmt::pmt_t outcome = pmt::intern("outcome");
+inline const pmt::pmt_t packet_len = pmt::intern("packet_len");
+inline const pmt::pmt_t rx_time = pmt::intern("rx_time");
+inline const pmt::pmt_t signal_lock = pmt::intern("signal_lock");
+inline const pmt::pmt_t slip = pmt::intern("slip");
+inline const pmt::pmt_t tx_eob = pmt::intern("tx_eob");
+inline const pmt::pmt_t tx_sob = pmt::intern("tx_sob");
+} // namespace keys
+
+inline io_signature::sptr no_stream() { return io_signature::make(0, 0, 0); }
+
+template <typename T>
+io_signature::sptr one_stream(int width = 1)
+{
+    return io_signature::make(1, 1, int(sizeof(T)) * width);
+}
+
+//! An output's buffer is whole pages and whole items, and so a multiple of this many.
+inline long buffer_step(const gr::block& block, int port)
+{
+    constexpr long page_size = 4096;
+    return page_size /
+           std::gcd(page_size, block.output_signature()->sizeof_stream_item(port));
+}
+
+//! For an output of columns. With many tones, the least buffer that is possible may be
+//! far above the runtime's default, and it warns of that unless the block asks for it.
+inline void accept_least_buffer(gr::block& block, int port)
+{
+    block.set_min_output_buffer(port, buffer_step(block, port));
+}
 
 //! Whether the next `items` of a block's first input are its last.
 inline bool stream_ends_after(const gr::block& block, int items)
@@ -29,6 +66,13 @@ inline std::optional<long> length_in(const tag_t& tag, const pmt::pmt_t& length_
     if (length < 0 || length > std::numeric_limits<int>::max())
         return {};
     return length;
+}
+
+//! A dictionary's value for `key`, or PMT_NIL. Unlike pmt::dict_ref, it never throws.
+inline pmt::pmt_t value_in(const pmt::pmt_t& dictionary, const pmt::pmt_t& key)
+{
+    const pmt::pmt_t entry = pmt::assv(key, dictionary);
+    return pmt::is_pair(entry) ? pmt::cdr(entry) : pmt::PMT_NIL;
 }
 
 } // namespace gr::permcode

@@ -14,6 +14,14 @@ struct heard_block {
     bool ok = true;
     bool is_noise = false;    //!< judged to hold nothing of the sender's
     std::int64_t slipped = 0; //!< items that resync found gained, up to this block
+
+    //! For its being the one at `position` in `run`, as test_pattern::evidence() has it.
+    float evidence(const test_pattern& run, std::int64_t position) const
+    {
+        // A failed block says next to nothing, but a long row of them should lose.
+        constexpr float of_failure = -0.05F;
+        return ok ? run.evidence(position, label) : of_failure;
+    }
 };
 
 //! The latest blocks of a stream, by their index in it.
@@ -38,20 +46,6 @@ public:
 private:
     std::deque<heard_block> d_blocks;
     std::int64_t d_first = 0;
-};
-
-//! How a stream lies on a run: the block at `index` is the one at `index + offset`.
-struct pattern_place {
-    test_pattern run;
-    std::int64_t offset = 0;
-
-    float evidence(const heard_blocks& heard, std::int64_t index) const
-    {
-        // A failed block says next to nothing, but a long row of them should lose.
-        constexpr float of_failure = -0.05F;
-        const heard_block& block = heard[index];
-        return block.ok ? run.evidence(index + offset, block.label) : of_failure;
-    }
 };
 
 } // namespace gr::permcode

@@ -12,7 +12,10 @@ constexpr std::int64_t piece_slots = 192;
 constexpr std::int64_t shortest_piece = 32;
 //! Columns wait here for their blocks to be counted. This bounds them if none ever is.
 constexpr std::size_t most_cells = 1 << 25;
-constexpr double highest_ratio = 1e10;
+constexpr double highest_ratio = 1e10; //!< of Eb to N0, for a signal with no noise
+//! A row whose floor is this many times the usual one holds a strong carrier. That may
+//! beat with the row's tone, so the row says nothing of the level.
+constexpr double jammed_floor = 4;
 
 double median(std::vector<double> values)
 {
@@ -31,7 +34,7 @@ level_meter::level_meter(code::sptr code)
 void level_meter::push(span<const float> columns)
 {
     if (d_cells.size() > most_cells)
-        drop_columns_before(d_first_column + std::int64_t(d_cells.size()) / d_tones / 2);
+        drop_columns_before(d_first_column + columns_held() / 2);
     for (const float energy : columns)
         d_cells.push_back(std::isfinite(energy) ? energy : 0);
 }
@@ -79,31 +82,27 @@ std::optional<double> level_meter::ebn0_db(std::size_t level) const
         return {};
     // Row by row, so that a carrier passes neither for signal nor for noise.
     const sums& all = d_levels[level];
-    const double leak = leak_in(all.rows);
-    std::vector<double> floors, noises;
-    for (const row_sums& row : all.rows)
-        if (row.off_cells > 0) {
-            floors.push_back((row.off - leak * row.nearness) / row.off_cells);
-            noises.push_back(floors.back() - carrier_in(row));
-        }
-    if (floors.empty())
+    std::vector<row_sums> rows;
+    std::copy_if(all.rows.begin(), all.rows.end(), std::back_inserter(rows),
+                 [](const row_sums& row) { return row.off_cells > 0; });
+    if (rows.empty())
         return {};
-    // A strong carrier may beat with its row's tone, so that row says nothing of the
-    // level.
-    const double highest_floor = 4 * std::abs(median(floors));
-    double signal = 0;
-    double cells = 0;
-    auto floor = floors.begin();
-    for (const row_sums& row : all.rows) {
-        if (row.off_cells > 0 && *floor <= highest_floor) {
-            signal += row.on - row.on_cells * *floor;
-            cells += row.on_cells;
-        }
-        floor += row.off_cells > 0;
+    const double leak = leak_in(rows);
+    std::vector<double> floors, noises;
+    for (const row_sums& row : rows) {
+        floors.push_back((row.off - leak * row.nearness) / row.off_cells);
+        noises.push_back(floors.back() - carrier_in(row));
     }
+    const double highest_floor = jammed_floor * std::abs(median(floors));
+    double signal = 0, cells = 0;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+        if (floors[i] <= highest_floor) {
+            signal += rows[i].on - rows[i].on_cells * floors[i];
+            cells += rows[i].on_cells;
+        }
     if (!(signal > 0))
         return {};
-    constexpr double all_nearness = M_PI * M_PI / 3;
+    constexpr double all_nearness = M_PI * M_PI / 3; // summed over both sides of a tone
     const double bit_energy = (signal / cells + leak * all_nearness) *
                               double(all.tones_sent) /
                               double(all.blocks * d_code->message_bits());
@@ -121,15 +120,12 @@ double level_meter::carrier_in(const row_sums& row)
     return squared_carrier > 3 * scatter ? std::sqrt(squared_carrier) : 0;
 }
 
-//! The energy that a tone leaks into the next row, by least squares. On a strong signal
-//! it would pass for noise. It is 0 where it does not stand out, and would only add
-//! scatter.
+//! The energy that a tone leaks into the next row, which on a strong signal would pass
+//! for noise. It is fitted by least squares, and is 0 unless it stands out.
 double level_meter::leak_in(const std::vector<row_sums>& rows)
 {
     double product = 0, spread = 0, variance = 0;
     for (const row_sums& row : rows) {
-        if (row.off_cells == 0)
-            continue;
         const double mean = row.off / row.off_cells;
         const double own_spread =
             row.squared_nearness - row.nearness * row.nearness / row.off_cells;
@@ -157,8 +153,8 @@ std::optional<std::int64_t> level_meter::best_column() const
 {
     const int width = d_code->tones_per_slot();
     const std::int64_t tried = std::min(slots(), piece_slots) * width;
-    const std::int64_t last_start =
-        d_first_column + std::int64_t(d_cells.size()) / d_tones - slots();
+    const std::int64_t last_start = d_first_column + columns_held() - slots();
+    const auto slot_of = [width](std::int64_t i) { return width == 1 ? i : i / 2; };
     std::optional<std::int64_t> best;
     double best_energy = 0;
     const auto search_around = [&](std::int64_t middle) {
@@ -168,7 +164,7 @@ std::optional<std::int64_t> level_meter::best_column() const
             double energy = 0;
             for (std::int64_t i = 0; i < tried; ++i)
                 if (d_piece.symbols[i] != erasure)
-                    energy += cells[(i >> width / 2) * d_tones + d_piece.symbols[i]];
+                    energy += cells[slot_of(i) * d_tones + d_piece.symbols[i]];
             if (energy > best_energy) {
                 best_energy = energy;
                 best = column;
@@ -190,8 +186,7 @@ level_meter::sums level_meter::sums_from(std::int64_t column) const
     for (std::size_t first = 0; first < d_piece.symbols.size(); first += width) {
         const symbol* slot = &d_piece.symbols[first];
         for (int tone = 0; tone < d_tones; ++tone, ++cell) {
-            // A cell that holds two tones is left out: its energy depends on their
-            // phases.
+            // A cell of two tones is left out: its energy depends on their phases.
             const auto sent = std::count(slot, slot + width, tone);
             row_sums& row = result.rows[tone];
             if (sent == 0) {
@@ -246,7 +241,7 @@ void level_meter::keep(const measured_piece& measured)
 //! Only once they are half of all, so that each cell is moved about once.
 void level_meter::drop_columns_before(std::int64_t column)
 {
-    const std::int64_t held = std::int64_t(d_cells.size()) / d_tones;
+    const std::int64_t held = columns_held();
     const std::int64_t dropped = std::min(column - d_first_column, held - 1);
     if (dropped <= 0 || dropped < held / 2)
         return;

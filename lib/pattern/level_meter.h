@@ -63,7 +63,8 @@ private:
 
     static double carrier_in(const row_sums& row);
     static double leak_in(const std::vector<row_sums>& rows);
-    std::int64_t slots() const;
+    std::int64_t slots() const; //!< of the piece
+    std::int64_t columns_held() const { return std::int64_t(d_cells.size()) / d_tones; }
     std::pair<std::int64_t, std::int64_t> likely_columns(std::int64_t index,
                                                          std::int64_t slipped) const;
     std::optional<std::int64_t> best_column() const;

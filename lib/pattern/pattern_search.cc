@@ -24,10 +24,11 @@ pattern_search::pattern_search(int block_bits)
       d_positions(test_pattern::period / 2)
 {
     std::vector<std::uint32_t> keys(d_positions.size());
+    const std::size_t key_count = d_key_starts.size() - 1;
     std::uint32_t key = 0;
     for (std::size_t half = 0; half < keys.size(); ++half) {
-        key = (key << d_endless.label_bits() | d_endless.plain_label(2 * long(half))) &
-              (d_key_starts.size() - 2);
+        key = (key << d_endless.label_bits() | d_endless.plain_label(2 * long(half))) %
+              key_count;
         keys[half] = key;
         ++d_key_starts[key];
     }
@@ -48,28 +49,26 @@ pattern_search::find(const heard_blocks& heard) const
         key = key << d_endless.label_bits() | heard[index].label;
     }
 
-    pattern_place place{ d_endless };
     for (std::size_t i = d_key_starts[key]; i < d_key_starts[key + 1]; ++i) {
-        place.offset = d_positions[i] - newest;
-        if (fit_back(heard, place, newest, usual_patience).evidence <
+        const std::int64_t offset = d_positions[i] - newest;
+        if (fit_back(heard, offset, usual_patience).evidence <
             test_pattern::evidence_to_find)
             continue;
-        const std::int64_t first = fit_back(heard, place, newest, HUGE_VALF).first;
-        return finding{ place.offset, first, read_note(heard, first, place.offset) };
+        const std::int64_t first = fit_back(heard, offset, HUGE_VALF).first;
+        return finding{ offset, first, read_note(heard, first, offset) };
     }
     return {};
 }
 
 pattern_search::fit pattern_search::fit_back(const heard_blocks& heard,
-                                             const pattern_place& place,
-                                             std::int64_t last,
-                                             float patience)
+                                             std::int64_t offset,
+                                             float patience) const
 {
-    fit best{ 0, last };
+    fit best{ 0, heard.end() - 1 };
     float sum = 0;
-    for (std::int64_t index = last;
+    for (std::int64_t index = best.first;
          index >= heard.first() && sum > best.evidence - patience; index -= 2) {
-        sum += place.evidence(heard, index);
+        sum += heard[index].evidence(d_endless, index + offset);
         if (sum > best.evidence)
             best = { sum, index };
     }

@@ -13,7 +13,7 @@ class pattern_search
 {
 public:
     struct finding {
-        std::int64_t offset;             //!< as in pattern_place, but for whole periods
+        std::int64_t offset;             //!< from an index to its position in the period
         std::int64_t first;              //!< the index from which the blocks fit it
         std::optional<test_pattern> run; //!< if its note can be read yet
     };
@@ -29,12 +29,9 @@ private:
         std::int64_t first = 0;
     };
 
-    //! The best stretch of every second block back from `last`, giving up when the
+    //! The best stretch of every second block back from the newest, giving up when the
     //! evidence has fallen by `patience`.
-    static fit fit_back(const heard_blocks& heard,
-                        const pattern_place& place,
-                        std::int64_t last,
-                        float patience);
+    fit fit_back(const heard_blocks& heard, std::int64_t offset, float patience) const;
     std::optional<test_pattern>
     read_note(const heard_blocks& heard, std::int64_t first, std::int64_t offset) const;
 

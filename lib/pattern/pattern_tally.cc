@@ -12,15 +12,16 @@ constexpr float evidence_to_confirm = 18;
 constexpr std::int64_t most_waiting = 8192; //!< blocks
 //! A shorter gap between two stretches that fit is taken for errors, not for noise.
 constexpr std::int64_t shortest_noise = 16;
+//! The lock is lost after the time that a clean stream needs for this many.
+constexpr int confirmations_to_lose = 8;
 //! A longer leap ahead is a sender that has started again, not blocks that were lost.
 constexpr std::int64_t longest_leap = test_pattern::period / 8;
 
 } // namespace
 
 pattern_tally::pattern_tally(const code::sptr& code)
-    : d_search(code->message_bits()),
-      d_meter(code), d_place{ test_pattern(code->message_bits()) },
-      d_confirming_blocks(int(evidence_to_confirm / d_place.run.evidence_of_match()) + 1),
+    : d_search(code->message_bits()), d_meter(code), d_run(code->message_bits()),
+      d_confirming_blocks(int(evidence_to_confirm / d_run.evidence_of_match()) + 1),
       d_sent(code->message_bits())
 {
 }
@@ -30,7 +31,7 @@ void pattern_tally::push(span<const bit> block, bool ok, int slip)
     std::vector<bit> bits(block.begin(), block.end());
     for (bit& each : bits)
         each &= 1;
-    const unsigned label = d_place.run.label_of(bits);
+    const unsigned label = d_run.label_of(bits);
     d_slipped += slip;
     d_heard.push({ std::move(bits), label, ok, false, d_slipped });
 
@@ -40,7 +41,7 @@ void pattern_tally::push(span<const bit> block, bool ok, int slip)
 
     // A run that fits up to its end need not wait for the end of the stream.
     if (blocks_left() == -shortest_noise &&
-        end_of_fit(d_heard.end()) + d_place.offset > d_place.run.end() - shortest_noise)
+        end_of_fit(d_heard.end()) + d_offset > d_run.end() - shortest_noise)
         end_run(d_heard.end() - shortest_noise);
     if (d_heard.end() - d_heard.first() > most_waiting) {
         if (d_counting)
@@ -55,8 +56,8 @@ void pattern_tally::finish()
         return;
     // The end of the stream may have cut the last block short, unless it ended the run.
     const std::int64_t last = d_heard.end() - 1;
-    const bool is_cut = last >= d_heard.first() && d_place.evidence(d_heard, last) < 0 &&
-                        last + d_place.offset < d_place.run.end() - 1;
+    const bool is_cut = last >= d_heard.first() && evidence(last, d_offset) < 0 &&
+                        last + d_offset < d_run.end() - 1;
     end_run(d_heard.end() - is_cut);
 }
 
@@ -83,35 +84,33 @@ pattern_counts pattern_tally::totals() const
 
 bool pattern_tally::locked() const
 {
-    return d_counting && d_heard.end() - d_confirmed < 8 * d_confirming_blocks;
+    return d_counting &&
+           d_heard.end() - d_confirmed < confirmations_to_lose * d_confirming_blocks;
 }
 
 std::optional<std::int64_t> pattern_tally::blocks_left() const
 {
-    if (d_place.run.is_endless())
+    if (d_run.is_endless())
         return {};
-    return d_place.run.end() - (d_heard.end() + d_place.offset);
+    return d_run.end() - (d_heard.end() + d_offset);
 }
 
 void pattern_tally::follow()
 {
-    pattern_place trial = d_place;
     for (d_followed = std::max(d_followed, d_heard.first());
          d_placed && d_followed < d_heard.end();) {
         const std::int64_t index = d_followed++;
-        int best = near_reach;
         for (int i = 0; i < int(d_near.size()); ++i) {
-            stretch& near = d_near[i];
-            if (near.evidence <= 0)
-                near = { 0, index };
-            trial.offset = d_place.offset + i - near_reach;
-            near.evidence += trial.evidence(d_heard, index);
+            if (d_near[i].evidence <= 0)
+                d_near[i] = { 0, index };
+            d_near[i].evidence += evidence(index, d_offset + i - near_reach);
         }
+        int best = near_reach; // the present offset wins a tie
         for (int i = 0; i < int(d_near.size()); ++i)
             if (d_near[i].evidence > d_near[best].evidence)
                 best = i;
         if (d_near[best].evidence >= evidence_to_confirm)
-            confirm(d_place.offset + best - near_reach, d_near[best].first);
+            confirm(d_offset + best - near_reach, d_near[best].first);
     }
 }
 
@@ -122,7 +121,8 @@ void pattern_tally::search()
         return;
     const std::int64_t first = found->first;
     end_run(std::clamp(-found->offset, end_of_fit(first), first));
-    d_place = { *found->run, found->offset };
+    d_run = *found->run;
+    d_offset = found->offset;
     d_placed = true;
     // The blocks that wait may hold slips, so they are followed from the first.
     d_near = {};
@@ -133,28 +133,27 @@ void pattern_tally::search()
 //! Returns false if what was found cannot be the present run, after a loss or a pause.
 bool pattern_tally::resume_at(const pattern_search::finding& found)
 {
-    if (found.run && !(*found.run == d_place.run))
+    if (found.run && !(*found.run == d_run))
         return false;
-    const double laps = double(d_place.offset - found.offset) / test_pattern::period;
-    const pattern_place place{
-        d_place.run, found.offset + std::llround(laps * d_place.run.is_endless()) *
-                                        test_pattern::period
-    };
-    if (place.offset == d_place.offset)
+    std::int64_t offset = found.offset;
+    if (d_run.is_endless()) // the lap that is nearest
+        offset += std::llround(double(d_offset - offset) / test_pattern::period) *
+                  test_pattern::period;
+    if (offset == d_offset)
         return true; // follow() will confirm it
 
-    const std::int64_t first = start_of_fit(place.offset, found.first, d_heard.end());
+    const std::int64_t first = start_of_fit(offset, found.first, d_heard.end());
     const std::int64_t fit = end_of_fit(first);
-    const std::int64_t reached = fit > d_heard.first() ? fit + d_place.offset : d_next;
-    if (first + place.offset < reached - 2 * d_confirming_blocks ||
-        place.offset - d_place.offset > longest_leap)
+    const std::int64_t reached = fit > d_heard.first() ? fit + d_offset : d_next;
+    if (first + offset < reached - 2 * d_confirming_blocks ||
+        offset - d_offset > longest_leap)
         return false;
 
-    float evidence = 0;
+    float sum = 0;
     for (std::int64_t index = first; index < d_heard.end(); ++index)
-        evidence += place.evidence(d_heard, index);
-    if (evidence >= test_pattern::evidence_to_find + evidence_to_confirm)
-        confirm(place.offset, first);
+        sum += evidence(index, offset);
+    if (sum >= test_pattern::evidence_to_find + evidence_to_confirm)
+        confirm(offset, first);
     return true;
 }
 
@@ -163,13 +162,13 @@ void pattern_tally::confirm(std::int64_t offset, std::int64_t first)
 {
     first = start_of_fit(offset, first, d_followed);
     if (!d_counting) {
-        d_place.offset = offset;
+        d_offset = offset;
         begin_counting(first);
     }
     mark_if_noise(end_of_fit(first), first, offset);
-    if (offset != d_place.offset) {
-        settle(best_switch(offset, d_followed));
-        d_place.offset = offset;
+    if (offset != d_offset) {
+        settle(best_switch(offset));
+        d_offset = offset;
     }
     settle(first);
     d_near = {};
@@ -179,8 +178,8 @@ void pattern_tally::confirm(std::int64_t offset, std::int64_t first)
 //! From the run's first block if we were listening by then, else from where we joined.
 void pattern_tally::begin_counting(std::int64_t first)
 {
-    d_next = -d_place.offset >= d_run_ended ? 0 : first + d_place.offset;
-    drop_before(d_next - d_place.offset);
+    d_next = -d_offset >= d_run_ended ? 0 : first + d_offset;
+    drop_before(d_next - d_offset);
     d_counting = true;
 }
 
@@ -189,14 +188,14 @@ void pattern_tally::end_run(std::int64_t end)
 {
     if (!d_counting)
         return;
-    if (!d_place.run.is_endless())
-        end = std::min(end, d_place.run.end() - d_place.offset);
+    if (!d_run.is_endless())
+        end = std::min(end, d_run.end() - d_offset);
     const std::int64_t fit = end_of_fit(end);
     // An endless run ends where it was last heard, and another at its last block.
-    if (mark_if_noise(fit, end, d_place.offset) && d_place.run.is_endless())
+    if (mark_if_noise(fit, end, d_offset) && d_run.is_endless())
         end = fit;
     settle(end);
-    while (!d_place.run.is_endless() && d_next < end + d_place.offset)
+    while (!d_run.is_endless() && d_next < end + d_offset)
         count_next(nullptr);
     d_meter.end_run();
     d_run_ended = end;
@@ -218,14 +217,14 @@ std::int64_t pattern_tally::length_of_fit(std::int64_t offset,
                                           int step,
                                           std::int64_t most) const
 {
-    const pattern_place place{ d_place.run, offset };
-    const double share = std::clamp(right_share(), 0.3, 0.9);
-    const double match = std::log(std::ldexp(share, place.run.label_bits()) + 1 - share);
+    constexpr double worst_link = 0.3, best_link = 0.9;
+    const double share = std::clamp(right_share(), worst_link, best_link);
+    const double match = std::log(std::ldexp(share, d_run.label_bits()) + 1 - share);
     const double mismatch = std::log(1 - share);
     std::int64_t best = 0;
     double lead = 0;
     for (std::int64_t length = 1; length <= most; ++length, index += step) {
-        lead += place.evidence(d_heard, index) > 0 ? match : mismatch;
+        lead += evidence(index, offset) > 0 ? match : mismatch;
         if (lead > 0) {
             lead = 0;
             best = length;
@@ -238,9 +237,9 @@ std::int64_t pattern_tally::length_of_fit(std::int64_t offset,
 std::int64_t pattern_tally::end_of_fit(std::int64_t end) const
 {
     const std::int64_t first = d_heard.first();
-    if (first + d_place.offset > d_next)
+    if (first + d_offset > d_next)
         return first; // the blocks that did fit are long gone
-    return first + length_of_fit(d_place.offset, first, 1, end - first);
+    return first + length_of_fit(d_offset, first, 1, end - first);
 }
 
 //! Where, from `first` on, the blocks up to `end` start fitting `offset`.
@@ -263,19 +262,19 @@ bool pattern_tally::mark_if_noise(std::int64_t first,
     if (end - first < shortest_noise)
         return false;
     double matches = 0;
-    for (const std::int64_t offset : { d_place.offset, new_offset }) {
-        const pattern_place place{ d_place.run, offset };
+    for (const std::int64_t offset : { d_offset, new_offset }) {
         double count = 0;
         for (std::int64_t index = first; index < end; ++index)
-            count += place.evidence(d_heard, index) > 0;
+            count += evidence(index, offset) > 0;
         matches = std::max(matches, count);
     }
     const auto deviations_above = [&](double share) {
         const auto blocks = double(end - first);
         return (matches - blocks * share) / std::sqrt(blocks * share * (1 - share));
     };
-    if (matches > 0 && (deviations_above(std::ldexp(1, -d_place.run.label_bits())) > 3 ||
-                        deviations_above(right_share()) > -5))
+    const bool beats_chance = deviations_above(std::ldexp(1, -d_run.label_bits())) > 3;
+    const bool is_as_before = deviations_above(right_share()) > -5;
+    if (matches > 0 && (beats_chance || is_as_before))
         return false;
     for (std::int64_t index = first; index < end; ++index)
         d_heard[index].is_noise = matches > 0;
@@ -283,18 +282,15 @@ bool pattern_tally::mark_if_noise(std::int64_t first,
 }
 
 //! The index from which `new_offset` should take over, so that most blocks fit.
-std::int64_t pattern_tally::best_switch(std::int64_t new_offset,
-                                        std::int64_t latest) const
+std::int64_t pattern_tally::best_switch(std::int64_t new_offset) const
 {
-    const pattern_place after{ d_place.run, new_offset };
-    const std::int64_t inserted = std::max<std::int64_t>(d_place.offset - new_offset, 0);
+    const std::int64_t inserted = std::max<std::int64_t>(d_offset - new_offset, 0);
     std::int64_t best = d_heard.first();
-    if (best + d_place.offset > d_next)
+    if (best + d_offset > d_next)
         return best;
     float lead = 0;
-    for (std::int64_t index = best; index + inserted < latest; ++index) {
-        lead +=
-            d_place.evidence(d_heard, index) - after.evidence(d_heard, index + inserted);
+    for (std::int64_t index = best; index + inserted < d_followed; ++index) {
+        lead += evidence(index, d_offset) - evidence(index + inserted, new_offset);
         if (lead > 0) {
             lead = 0;
             best = index + 1;
@@ -307,8 +303,8 @@ std::int64_t pattern_tally::best_switch(std::int64_t new_offset,
 void pattern_tally::settle(std::int64_t end)
 {
     for (std::int64_t index = d_heard.first(); index < end; ++index) {
-        const std::int64_t position = index + d_place.offset;
-        if (position < d_next || position >= d_place.run.end())
+        const std::int64_t position = index + d_offset;
+        if (position < d_next || position >= d_run.end())
             continue; // an inserted block
         while (d_next < position)
             count_next(nullptr);
@@ -321,11 +317,11 @@ void pattern_tally::settle(std::int64_t end)
 
 void pattern_tally::count_next(const heard_block* heard)
 {
-    const test_pattern& run = d_place.run;
-    if (!d_level_is_open || d_levels.back().level != run.level_at(d_next))
-        d_levels.push_back({ {}, run.level_at(d_next), run.levels(), run.blocks(), {} });
+    if (!d_level_is_open || d_levels.back().level != d_run.level_at(d_next))
+        d_levels.push_back(
+            { {}, d_run.level_at(d_next), d_run.levels(), d_run.blocks(), {} });
     d_level_is_open = true;
-    run.write(d_next++, d_sent);
+    d_run.write(d_next++, d_sent);
 
     std::int64_t wrong = 0;
     for (std::size_t i = 0; i < d_sent.size(); ++i)

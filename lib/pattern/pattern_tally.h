@@ -18,7 +18,7 @@ namespace gr::permcode {
  * present offset and those near it, and the first to have enough wins. While none has,
  * the whole period is searched too.
  */
-class PERMCODE_API pattern_tally
+class pattern_tally
 {
 public:
     explicit pattern_tally(const code::sptr& code);
@@ -45,6 +45,11 @@ private:
         std::int64_t first = 0;
     };
 
+    //! For the block at `index` being the one at `index + offset` in the run.
+    float evidence(std::int64_t index, std::int64_t offset) const
+    {
+        return d_heard[index].evidence(d_run, index + offset);
+    }
     void follow();
     void search();
     bool resume_at(const pattern_search::finding& found);
@@ -60,7 +65,7 @@ private:
     std::int64_t
     start_of_fit(std::int64_t offset, std::int64_t first, std::int64_t end) const;
     bool mark_if_noise(std::int64_t first, std::int64_t end, std::int64_t new_offset);
-    std::int64_t best_switch(std::int64_t new_offset, std::int64_t latest) const;
+    std::int64_t best_switch(std::int64_t new_offset) const;
     void settle(std::int64_t end);
     void count_next(const heard_block* heard);
     void drop_before(std::int64_t index);
@@ -70,9 +75,10 @@ private:
     heard_blocks d_heard;
     std::int64_t d_slipped = 0;
 
-    pattern_place d_place;
-    bool d_placed = false;   //!< d_place has been found
-    bool d_counting = false; //!< and confirmed, which has settled where counting starts
+    test_pattern d_run;
+    std::int64_t d_offset = 0; //!< from a block's index to its position in the run
+    bool d_placed = false;     //!< these have been found
+    bool d_counting = false;   //!< and confirmed, which has settled where counting starts
     std::int64_t d_confirming_blocks; //!< that a clean stream needs to confirm a place
     std::array<stretch, 2 * near_reach + 1> d_near;
     std::int64_t d_followed = 0;  //!< the index up to which d_near has been fed

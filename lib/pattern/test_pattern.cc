@@ -57,6 +57,7 @@ test_pattern::test_pattern(int block_bits, std::int64_t blocks, int levels)
     require(levels >= 1 && levels <= most_levels, "levels must be from 1 to ",
             most_levels, ", not ", levels);
     require(blocks != 0 || levels == 1, "an endless pattern has one level, not ", levels);
+    // Even blocks must give the place, and odd ones the note, with two of each to spare.
     const int fewest =
         2 * std::max(int(evidence_to_find / d_match) + 1, note_digits()) + 4;
     require(blocks == 0 || (blocks >= fewest && blocks <= period / levels),

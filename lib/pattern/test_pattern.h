@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/permcode/api.h>
 #include <gnuradio/permcode/types.h>
 
 #include <optional>
@@ -17,7 +16,7 @@ namespace gr::permcode {
  * run's size is added to the labels, one digit each and over and over. So the receiver
  * needs to be told only the code. Recordings hold this pattern: it must never change.
  */
-class PERMCODE_API test_pattern
+class test_pattern
 {
 public:
     static constexpr std::int64_t period = 1 << 20; //!< blocks
@@ -52,9 +51,8 @@ public:
     //! Which digit of the note an odd position carries.
     int digit_at(std::int64_t position) const;
 
-    //! What a received label says for its block being the one at `position`, as a natural
-    //! log of odds. On unrelated labels, a sum of these passes x with a chance below
-    //! e^-x.
+    //! The natural log of the odds that a received label is the one at `position`.
+    //! On unrelated labels, a sum of these passes x with a chance below e^-x.
     float evidence(std::int64_t position, unsigned label) const;
     float evidence_of_match() const { return d_match; }
 

@@ -458,14 +458,6 @@ class code:
         """Whether every word uses every tone once."""
 
     @property
-    def decoders(self) -> list[str]:
-        """What `with_decoder` takes, the default first."""
-
-    @property
-    def notes(self) -> list[str]:
-        """For a table: what was read, and what looks mistaken."""
-
-    @property
     def metric(self) -> str:
         """The metric of `distance`."""
 
@@ -497,11 +489,20 @@ class code:
     def words(self) -> NDArray[numpy.int16]:
         """Every word, as [message, slot], if they are few enough."""
 
+    @property
+    def decoders(self) -> list[str]:
+        """What `with_decoder` takes, the default first."""
+
+    @property
+    def notes(self) -> list[str]:
+        """For a table: what was read, and what looks mistaken."""
+
     def with_decoder(self, name: str) -> code:
         """The same code with another of its `decoders`."""
 
     def check(self) -> None:
-        """Raises the error, if any, with which a `python_code` ended a flowgraph."""
+        """Raises the error, if any, with which a `python_code` ended a flowgraph: this
+        code, or its inner code."""
 
 
 class code_error(ValueError):
@@ -613,13 +614,13 @@ class detector(gr.block, gr.basic_block):
         ...
 
     def center(self) -> float:
-        ...
+        """Hz, as last set."""
 
     def set_center(self, center: float) -> None:
-        ...
+        """Retunes."""
 
     def squelch(self) -> bool:
-        ...
+        """Whether the squelch is on."""
 
     def set_squelch(self, squelch: bool) -> None:
         """With tracking: withholds the noise between signals."""
@@ -706,7 +707,7 @@ class error_counter(gr.block, gr.basic_block):
         ...
 
     def counts(self) -> dict:
-        """This run's `blocks`, `block_errors`, `failures` (of which some were `lost`),
+        """This run's `blocks`, `block_errors`, `failures` (some of them `lost`),
         `undetected_errors`, `bit_errors`, `undetected_bit_errors` and
         `squared_bit_errors`, as a dict. They are complete once it has stopped."""
 

@@ -1,9 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The encoder, decoder and soft decoder in flowgraphs."""
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, permcode
 from stream_helpers import matrix_of, random_bits, run_chain, tag, tagged
+from test_python_code import Thrice
 
 CODE = permcode.make_code("partition:M=4,K=3")  # 12 bits in 16 symbols
 BITS = random_bits(CODE, 50)
@@ -70,6 +74,38 @@ def test_invalid_symbols_are_erased_and_counted(tags, places):
     sink = run_chain(received, "sb", decoder)
     assert sink.data() == BITS.ravel().tolist() and decoder.counts()["invalid"] == 2
     assert list(tagged(sink, "outcome")) == places
+
+
+def test_each_block_of_a_long_stream_keeps_its_own_outcome():
+    """Long enough for tags to be reused, and read through a block that passes them on."""
+    code = permcode.make_code("uncoded:M=1024")
+    received = np.random.default_rng(1).choice([-1, 7], 20_000)
+    sink = run_chain(received, "sb", permcode.decoder(code), blocks.copy(1),
+                     tags=[tag(3, "note")])
+    outcomes = [(each.offset, str(each.value)) for each in sink.tags()]
+    assert outcomes.pop(3) == (30, "#t")
+    assert [(offset, "(ok . #t)" in value) for offset, value in outcomes] == list(
+        zip(range(0, 200_000, 10), received == 7))
+
+
+def test_a_users_code_is_called_for_many_blocks_at_once():
+    code = Thrice()
+    sink = run_chain([0, 1] * 1000, "bs", permcode.encoder(code), tags=[tag(9, "note")])
+    assert sink.data() == [1] * 3000 and code.calls < 10
+
+
+def test_many_tones_draw_no_warning_about_buffers():
+    script = """if True:
+        from gnuradio import blocks, gr, permcode
+        code, graph = permcode.make_code("cyclic:M=35"), gr.top_block()
+        demapper = permcode.demapper(code)
+        graph.connect(blocks.vector_source_s([0]), permcode.matrix_channel(code),
+                      permcode.likelihoods(35), permcode.resync(code, soft=True),
+                      demapper, blocks.null_sink(2))
+        graph.connect((demapper, 1), blocks.null_sink(4 * 35))
+        graph.run()"""
+    assert subprocess.check_output([sys.executable, "-c", script],
+                                   stderr=subprocess.STDOUT) == b""
 
 
 def test_invalid_bits_and_cells_are_counted():

@@ -145,6 +145,11 @@ def test_a_users_own_code_is_tested(air, run, tmp_path):
                           decoder="hard", **SIGNAL)
 
 
+def test_a_setting_that_only_the_link_obeys_is_refused(air):
+    with pytest.raises(ValueError, match="ptt is for packets"):
+        code_test.send(air, code=SPEC, ptt="rigctld:127.0.0.1:4532")
+
+
 @pytest.mark.parametrize("arguments, words", [
     (["send", "-o", "a.wav", "--blocks", 0], "a recording must end"),
     (["send", "-o", "a.wav", "--blocks", 3], "blocks must be from 16"),

@@ -21,12 +21,10 @@ BINDER(bind_waveform_channel)
 // The link
 BINDER(bind_link)
 BINDER(bind_link_blocks)
-BINDER(bind_transmitter)
-BINDER(bind_device_guard)
-BINDER(bind_interference)
+BINDER(bind_files)
 
-// Blocks for codes
-BINDER(bind_code_blocks)
+// The stages as blocks
+BINDER(bind_stage_blocks)
 
 // Resynchronisation
 BINDER(bind_slips)

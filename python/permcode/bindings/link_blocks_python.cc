@@ -1,22 +1,72 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks of the packet link, and the one that runs its devices.
 #include "binding.h"
-#include "transfer/file_assembler.h"
-#include "transfer/file_splitter.h"
+#include "blocks/device_guard.h"
 
 #include <gnuradio/permcode/receiver.h>
+#include <gnuradio/permcode/stream_transmitter.h>
+#include <gnuradio/permcode/transmitter.h>
 
 namespace gr::permcode {
 namespace {
 
-bytes bytes_of(const py::bytes& data)
+void bind_transmitter(py::module& module)
 {
-    const std::string_view view = data;
-    return { view.begin(), view.end() };
+    py::class_<transmitter, gr::sync_block, gr::block, gr::basic_block,
+               transmitter::sptr>(
+        module, "transmitter",
+        "Turns byte PDUs into bursts, tagged with tx_sob, packet_len and tx_eob.\n\n"
+        "A PDU on the port 'pdus' is a packet; one on 'files' is a whole file.")
+        .def(
+            py::init([](double sample_rate, double baud, double center,
+                        const std::string& profile, const std::optional<code::sptr>& code,
+                        double gap, bool continuous, int queue_length, bool shaping,
+                        double lead_in) {
+                return transmitter::make(sample_rate, baud, center, profile,
+                                         code.value_or(nullptr), gap, continuous,
+                                         queue_length, shaping, lead_in);
+            }),
+            "sample_rate"_a = 8000., "baud"_a = 100., "center"_a = 0.,
+            "profile"_a = "robust", "code"_a = py::none(), "gap"_a = 0.,
+            "continuous"_a = false, "queue_length"_a = 4096, "shaping"_a = false,
+            "lead_in"_a = 0.,
+            "`code` replaces the profile's code. `gap` is the seconds of silence that "
+            "end each burst. `continuous` sends silence while there is no PDU. PDUs "
+            "beyond `queue_length` are refused. `shaping` softens the keying, as a radio "
+            "or a sound card needs. `lead_in` is the seconds of filler before a frame "
+            "that follows silence.")
+        .def("set_center", &transmitter::set_center, "center"_a,
+             "Moves the tones at once, with no jump in phase.")
+        .def("set_gap", &transmitter::set_gap, "gap"_a,
+             "For the bursts that have not yet begun.")
+        .def("max_payload", &transmitter::max_payload, "The longest packet, in bytes.")
+        .def("queued", &transmitter::queued, "PDUs that are waiting.")
+        .def("sent", &transmitter::sent, "Bursts sent in full.")
+        .def("refused", &transmitter::refused, "PDUs dropped because the queue was full.")
+        .def("malformed", &transmitter::malformed,
+             "Messages dropped because they were not byte PDUs, or too long.");
 }
 
-py::bytes python_bytes(const bytes& data)
+void bind_stream_transmitter(py::module& module)
 {
-    return { reinterpret_cast<const char*>(data.data()), data.size() };
+    py::class_<stream_transmitter, gr::block, gr::basic_block, stream_transmitter::sptr>(
+        module, "stream_transmitter",
+        "Block: a stream of bytes to the transmitter's bursts, with none lost.\n\n"
+        "A packet has `packet_bytes` bytes, or as many as a `length_tag_key` tag says.")
+        .def(py::init([](double sample_rate, double baud, double center,
+                         const std::string& profile,
+                         const std::optional<code::sptr>& code, int packet_bytes,
+                         const std::string& length_tag_key, bool shaping) {
+                 return stream_transmitter::make(sample_rate, baud, center, profile,
+                                                 code.value_or(nullptr), packet_bytes,
+                                                 length_tag_key, shaping);
+             }),
+             "sample_rate"_a = 8000., "baud"_a = 100., "center"_a = 0.,
+             "profile"_a = "robust", "code"_a = py::none(), "packet_bytes"_a = 200,
+             "length_tag_key"_a = "packet_len", "shaping"_a = false)
+        .def("set_center", &stream_transmitter::set_center, "center"_a,
+             "Moves the tones, with no jump in phase.")
+        .def("sent", &stream_transmitter::sent, "Bursts sent in full.");
 }
 
 void bind_receiver(py::module& module)
@@ -49,55 +99,31 @@ void bind_receiver(py::module& module)
              "Samples that were not finite, or absurdly large, and were taken as 0.");
 }
 
-void bind_files(py::module& module)
+void bind_device_guard(py::module& module)
 {
-    py::class_<file_splitter>(module, "_file_splitter")
-        .def(py::init([](const py::bytes& contents, std::size_t max_payload,
-                         std::optional<double> repair) {
-                 return file_splitter(bytes_of(contents), max_payload, repair);
+    py::class_<device_guard, gr::block, gr::basic_block, std::shared_ptr<device_guard>>(
+        module, "_device_guard")
+        .def(py::init([](const gr::block_sptr& device) {
+                 return gnuradio::make_block_sptr<device_guard>(device);
              }),
-             "contents"_a, "max_payload"_a, "repair"_a = py::none())
-        .def_property_readonly_static(
-            "size_limit", [](const py::object&) { return limits::file_bytes; })
-        .def_property_readonly("data_parts", &file_splitter::data_parts)
-        .def_property_readonly("parts", &file_splitter::parts)
-        .def("payload", [](file_splitter& self, std::size_t number) {
-            return python_bytes(self.payload(number));
-        });
-
-    using piece = received_file::piece;
-    py::class_<piece>(module, "_file_piece")
-        .def_readonly("offset", &piece::offset)
-        .def_property_readonly("data",
-                               [](const piece& self) { return python_bytes(self.data); });
-
-    py::class_<received_file>(module, "_received_file")
-        .def_readonly("size", &received_file::size)
-        .def_readonly("checksum", &received_file::checksum)
-        .def_readonly("complete", &received_file::complete)
-        .def_readonly("repaired_parts", &received_file::repaired_parts)
-        .def_readonly("pieces", &received_file::pieces)
-        .def_property_readonly("missing", &received_file::missing)
-        .def_property_readonly("fault", &received_file::fault);
-
-    py::class_<file_assembler>(module, "_file_assembler")
-        .def(py::init<>())
-        .def("push",
-             [](file_assembler& self, const py::bytes& payload) {
-                 return self.push(bytes_of(payload));
-             })
-        .def("finish", &file_assembler::finish)
-        .def_property_readonly("malformed_parts", &file_assembler::malformed_parts)
-        .def_property_readonly("unknown_version_parts",
-                               &file_assembler::unknown_version_parts);
+             "device"_a.none(false))
+        .def("failure", &device_guard::failure)
+        .def("samples", &device_guard::samples)
+        .def("is_waiting", &device_guard::is_waiting)
+        .def("end", &device_guard::end)
+        .def("set_paused", &device_guard::set_paused, "is_paused"_a)
+        .def("next_event",
+             [](device_guard& self) { return py::cast(self.next_event()); });
 }
 
 } // namespace
 
 void bind_link_blocks(py::module& module)
 {
+    bind_transmitter(module);
+    bind_stream_transmitter(module);
     bind_receiver(module);
-    bind_files(module);
+    bind_device_guard(module);
 }
 
 } // namespace gr::permcode

@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// M-FSK: the mapper and the detector, as blocks and as functions of arrays.
+// The mapper and the detector, as functions of arrays.
 #include "binding.h"
 
 #include "dsp/downconverter.h"
 #include "dsp/modulator.h"
 #include "dsp/slot_detector.h"
-
-#include <gnuradio/permcode/detector.h>
-#include <gnuradio/permcode/mapper.h>
 
 namespace gr::permcode {
 namespace {
@@ -169,53 +166,12 @@ void bind_streams(py::module& module)
             "known.");
 }
 
-void bind_blocks(py::module& module)
-{
-    py::class_<mapper, gr::block, gr::basic_block, mapper::sptr>(
-        module, "mapper",
-        "Block: int16 symbols to complex samples of M-FSK.\n\n"
-        "The arguments are those of `modulate`. The value of a `length_tag_key` tag is\n"
-        "changed from symbols to samples. `shaping` narrows the spectrum.")
-        .def(py::init(&mapper::make), "tones"_a, "sample_rate"_a, "baud"_a,
-             "center"_a = 0.0, "spacing"_a = 0.0, "tones_per_slot"_a = 1,
-             "length_tag_key"_a = "packet_len", "shaping"_a = false)
-        .def("center", &mapper::center, "Hz, the middle of the tones.")
-        .def("set_center", &mapper::set_center, "center"_a,
-             "Moves the tones, with no jump in phase.")
-        .def("invalid_symbols", &mapper::invalid_symbols,
-             "Symbols sent as silence because they were neither a tone nor -1.");
-
-    py::class_<detector, gr::block, gr::basic_block, detector::sptr>(
-        module, "detector",
-        "Block: complex samples to columns of energies, and optionally of complex "
-        "cells.\n\n"
-        "The arguments are those of `detect`. The value of a `length_tag_key` tag is\n"
-        "changed from samples to slots.")
-        .def(py::init(&detector::make), "tones"_a, "sample_rate"_a, "baud"_a,
-             "center"_a = 0.0, "spacing"_a = 0.0, "track"_a = false, "delay"_a = 0.0,
-             "length_tag_key"_a = "packet_len", "max_offset"_a = 0.0)
-        .def("center", &detector::center)
-        .def("set_center", &detector::set_center, "center"_a)
-        .def("squelch", &detector::squelch)
-        .def("set_squelch", &detector::set_squelch, "squelch"_a,
-             "With tracking: withholds the noise between signals.")
-        .def("locked", &detector::locked,
-             "Whether tracking found a signal in the latest column.")
-        .def("esn0_db", &detector::esn0_db,
-             "Of the signal that tracking last held; NaN before the first.")
-        .def("frequency_offset", &detector::frequency_offset,
-             "Hz from `center` at which tracking has last found the signal.")
-        .def("invalid_columns", &detector::invalid_columns,
-             "Columns set to 0 because their samples were NaN, infinite or huge.");
-}
-
 } // namespace
 
 void bind_signals(py::module& module)
 {
     bind_functions(module);
     bind_streams(module);
-    bind_blocks(module);
 }
 
 } // namespace gr::permcode

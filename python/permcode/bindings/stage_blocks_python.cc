@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The stages, the filters between them, and the test pattern at their ends.
 #include "binding.h"
 
+#include <gnuradio/permcode/detector.h>
 #include <gnuradio/permcode/encoder.h>
 #include <gnuradio/permcode/error_counter.h>
+#include <gnuradio/permcode/interference.h>
+#include <gnuradio/permcode/likelihoods.h>
+#include <gnuradio/permcode/mapper.h>
 #include <gnuradio/permcode/pattern_source.h>
 #include <gnuradio/permcode/soft_decoder.h>
-#include <gnuradio/permcode/stream_transmitter.h>
 
 namespace gr::permcode {
 namespace {
@@ -77,8 +81,7 @@ void bind_pattern(py::module& module)
         .def(py::init(&error_counter::make), "code"_a)
         .def(
             "counts", [](const error_counter& self) { return dict_of(self.counts()); },
-            "This run's `blocks`, `block_errors`, `failures` (of which some were "
-            "`lost`), "
+            "This run's `blocks`, `block_errors`, `failures` (some of them `lost`), "
             "`undetected_errors`, `bit_errors`, `undetected_bit_errors` and "
             "`squared_bit_errors`, as a dict. They are complete once it has stopped.")
         .def("levels", &levels_of,
@@ -90,35 +93,8 @@ void bind_pattern(py::module& module)
              "Until the sender should end, or if negative, since. None unless known.");
 }
 
-void bind_stream_transmitter(py::module& module)
+void bind_encoder_and_decoders(py::module& module)
 {
-    block_class<stream_transmitter>(
-        module, "stream_transmitter",
-        "Block: a stream of bytes to the transmitter's bursts, with none lost.\n\n"
-        "A packet has `packet_bytes` bytes, or as many as a `length_tag_key` tag says.")
-        .def(py::init([](double sample_rate, double baud, double center,
-                         const std::string& profile,
-                         const std::optional<code::sptr>& code, int packet_bytes,
-                         const std::string& length_tag_key, bool shaping) {
-                 return stream_transmitter::make(sample_rate, baud, center, profile,
-                                                 code.value_or(nullptr), packet_bytes,
-                                                 length_tag_key, shaping);
-             }),
-             "sample_rate"_a = 8000., "baud"_a = 100., "center"_a = 0.,
-             "profile"_a = "robust", "code"_a = py::none(), "packet_bytes"_a = 200,
-             "length_tag_key"_a = "packet_len", "shaping"_a = false)
-        .def("set_center", &stream_transmitter::set_center, "center"_a,
-             "Moves the tones, with no jump in phase.")
-        .def("sent", &stream_transmitter::sent, "Bursts sent in full.");
-}
-
-} // namespace
-
-void bind_code_blocks(py::module& module)
-{
-    bind_pattern(module);
-    bind_stream_transmitter(module);
-
     block_class<encoder>(
         module, "encoder",
         "Block: bits, one in each byte, to int16 symbols.\n\n"
@@ -154,6 +130,89 @@ void bind_code_blocks(py::module& module)
              "code"_a, "likelihoods"_a = false, "phases"_a = false, "tags"_a = "all",
              "length_tag_key"_a = "packet_len");
     add_counts(soft);
+}
+
+void bind_mapper_and_detector(py::module& module)
+{
+    block_class<mapper>(
+        module, "mapper",
+        "Block: int16 symbols to complex samples of M-FSK.\n\n"
+        "The arguments are those of `modulate`. The value of a `length_tag_key` tag is\n"
+        "changed from symbols to samples. `shaping` narrows the spectrum.")
+        .def(py::init(&mapper::make), "tones"_a, "sample_rate"_a, "baud"_a,
+             "center"_a = 0.0, "spacing"_a = 0.0, "tones_per_slot"_a = 1,
+             "length_tag_key"_a = "packet_len", "shaping"_a = false)
+        .def("center", &mapper::center, "Hz, the middle of the tones.")
+        .def("set_center", &mapper::set_center, "center"_a,
+             "Moves the tones, with no jump in phase.")
+        .def("invalid_symbols", &mapper::invalid_symbols,
+             "Symbols sent as silence because they were neither a tone nor -1.");
+
+    block_class<detector>(
+        module, "detector",
+        "Block: complex samples to columns of energies, and optionally of complex "
+        "cells.\n\n"
+        "The arguments are those of `detect`. The value of a `length_tag_key` tag is\n"
+        "changed from samples to slots.")
+        .def(py::init(&detector::make), "tones"_a, "sample_rate"_a, "baud"_a,
+             "center"_a = 0.0, "spacing"_a = 0.0, "track"_a = false, "delay"_a = 0.0,
+             "length_tag_key"_a = "packet_len", "max_offset"_a = 0.0)
+        .def("center", &detector::center, "Hz, as last set.")
+        .def("set_center", &detector::set_center, "center"_a, "Retunes.")
+        .def("squelch", &detector::squelch, "Whether the squelch is on.")
+        .def("set_squelch", &detector::set_squelch, "squelch"_a,
+             "With tracking: withholds the noise between signals.")
+        .def("locked", &detector::locked,
+             "Whether tracking found a signal in the latest column.")
+        .def("esn0_db", &detector::esn0_db,
+             "Of the signal that tracking last held; NaN before the first.")
+        .def("frequency_offset", &detector::frequency_offset,
+             "Hz from `center` at which tracking has last found the signal.")
+        .def("invalid_columns", &detector::invalid_columns,
+             "Columns set to 0 because their samples were NaN, infinite or huge.");
+}
+
+void bind_filters(py::module& module)
+{
+    constexpr auto invalid_samples_help =
+        "Samples so far that were not finite, and taken as 0.";
+    constexpr auto invalid_cells_help =
+        "Energies so far that were negative or not finite, and taken as 0.";
+
+    block_class<impulse_blanker>(module, "impulse_blanker",
+                                 "Block: turns down impulses of up to about 8 symbols.")
+        .def(py::init(&impulse_blanker::make), "sample_rate"_a, "baud"_a,
+             "threshold"_a = 2.2, "An impulse has `threshold` times the usual power.")
+        .def("invalid_samples", &impulse_blanker::invalid_samples, invalid_samples_help);
+
+    block_class<carrier_excisor>(module, "carrier_excisor",
+                                 "Block: removes carriers and narrow bands of noise.")
+        .def(py::init(&carrier_excisor::make), "sample_rate"_a, "baud"_a,
+             "threshold"_a = 7.0,
+             "A carrier stands `threshold` times above the spectrum near it.")
+        .def("invalid_samples", &carrier_excisor::invalid_samples, invalid_samples_help);
+
+    block_class<noise_weigher>(module, "noise_weigher",
+                               "Block: turns down noisy rows and columns of energies.")
+        .def(py::init(&noise_weigher::make), "tones"_a, "Columns have `tones` energies.")
+        .def("invalid_cells", &noise_weigher::invalid_cells, invalid_cells_help);
+
+    block_class<likelihoods>(
+        module, "likelihoods",
+        "Block: columns of energies to log-likelihood ratios, for a soft decoder.\n\n"
+        "It estimates the levels, and a stuck row or an impulse favours no word.")
+        .def(py::init(&likelihoods::make), "tones"_a, "Columns have `tones` energies.")
+        .def("invalid_cells", &likelihoods::invalid_cells, invalid_cells_help);
+}
+
+} // namespace
+
+void bind_stage_blocks(py::module& module)
+{
+    bind_encoder_and_decoders(module);
+    bind_mapper_and_detector(module);
+    bind_filters(module);
+    bind_pattern(module);
 }
 
 } // namespace gr::permcode

@@ -10,110 +10,14 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, permcode
 from gnuradio import filter as gr_filter
-from link_helpers import (burst, noise, pdu, post, post_done, random_bytes, stored_pdus,
-                          wait_until)
-
-
-class Stalled(gr.basic_block):
-    """A sink that takes nothing."""
-
-    def __init__(self):
-        super().__init__("stalled", [np.complex64], None)
-
-    def general_work(self, inputs, outputs):
-        time.sleep(0.01)
-        return 0
-
-
-def transmit(block, *messages, port="pdus"):
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    graph.connect(block, sink)
-    post(block, *messages, port=port)
-    post_done(block)
-    graph.run()
-    return sink
-
-
-def receive(samples, block=None, port="pdus", tags=(), piece=100_000_000):
-    graph, store = gr.top_block(), blocks.message_debug()
-    block = block or permcode.receiver()
-    graph.connect(blocks.vector_source_c(samples, tags=tags), block)
-    graph.msg_connect(block, port, store, "store")
-    graph.run(piece)
-    graph.msg_disconnect(block, port, store, "store")
-    return stored_pdus(store)
-
-
-def payloads(pdus):
-    return [data for _, data in pdus]
-
-
-def tags_of(sink):
-    return sorted((tag.offset, str(tag.key), pmt.to_python(tag.value))
-                  for tag in sink.tags())
+from link_block_helpers import payloads, receive, tags_of, transmit
+from link_helpers import burst, noise, pdu, post, random_bytes, stored_pdus, wait_until
 
 
 def time_tag(offset, seconds, fraction):
     value = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(fraction))
     return gr.python_to_tag({"offset": offset, "key": pmt.intern("rx_time"),
                              "value": value, "srcid": pmt.PMT_F})
-
-
-def test_a_single_packet_leaves_whole_without_waiting_for_another():
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    block = permcode.transmitter(sample_rate=44100)
-    graph.connect(block, sink)
-    graph.start()
-    post(block, pdu(b"alone", tx_freq=1e6))
-    expected = burst(b"alone", sample_rate=44100)
-    wait_until(lambda: sink.nitems_read(0) >= len(expected))
-    graph.stop()
-    graph.wait()
-    np.testing.assert_allclose(sink.data(), expected, atol=1e-4)
-    assert tags_of(sink) == [(0, "packet_len", len(expected)), (0, "tx_freq", 1e6),
-                             (0, "tx_sob", True), (len(expected) - 1, "tx_eob", True)]
-
-
-def test_length_tags_count_the_gap_and_leave_no_sample_out():
-    sink = transmit(permcode.transmitter(gap=0.25), pdu(b"one"), pdu(b"and two"))
-    first, second = (len(burst(data)) + 2000 for data in (b"one", b"and two"))
-    assert [tag for tag in tags_of(sink) if tag[1] == "packet_len"] == [
-        (0, "packet_len", first), (first, "packet_len", second)]
-    assert len(sink.data()) == first + second
-    assert not any(sink.data()[first - 2000:first])
-
-
-def test_a_continuous_transmitter_gets_a_single_packet_through_the_receiver():
-    graph, store = gr.top_block(), blocks.message_debug()
-    sender, receiver = permcode.transmitter(continuous=True), permcode.receiver()
-    graph.connect(sender, receiver)
-    graph.msg_connect(receiver, "pdus", store, "store")
-    graph.start()
-    post(sender, pdu(b"alone"))
-    wait_until(store.num_messages)
-    graph.stop()
-    graph.wait()
-    assert payloads(stored_pdus(store)) == [b"alone"]
-
-
-def test_the_smallest_and_largest_packets_pass_with_default_buffers():
-    graph, store = gr.top_block(), blocks.message_debug()
-    sender, receiver = permcode.transmitter(1600), permcode.receiver(1600)
-    sent = [b"", b"\0", bytes(range(256)), random_bytes(sender.max_payload())]
-    graph.connect(sender, receiver)
-    graph.msg_connect(receiver, "pdus", store, "store")
-    post(sender, *map(pdu, sent))
-    post_done(sender)
-    graph.run()
-    assert payloads(stored_pdus(store)) == sent
-    assert (sender.sent(), receiver.delivered(), receiver.damaged()) == (4, 4, 0)
-
-
-@pytest.mark.parametrize("profile", ["robust", "fast"])
-def test_every_small_size_passes(profile):
-    sent = [random_bytes(size, size) for size in range(64)]
-    sink = transmit(permcode.transmitter(1000, profile=profile), *map(pdu, sent))
-    assert payloads(receive(sink.data(), permcode.receiver(1000))) == sent
 
 
 def through(payload, **faults):
@@ -139,60 +43,6 @@ def test_a_drifting_signal_is_captured_whole_tones_away(offset):
 
 def test_ten_minutes_of_noise_hold_no_frame():
     assert receive(noise(1_200_000), permcode.receiver(2000), port="frames") == []
-
-
-def test_symbols_longer_than_a_buffer_pass():
-    settings = {"sample_rate": 1_000_000, "baud": 100}
-    graph, store = gr.top_block(), blocks.message_debug()
-    sender, receiver = permcode.transmitter(**settings), permcode.receiver(**settings)
-    graph.connect(sender, receiver)
-    graph.msg_connect(receiver, "pdus", store, "store")
-    post(sender, pdu(b"slow"))
-    post_done(sender)
-    graph.run()
-    assert payloads(stored_pdus(store)) == [b"slow"]
-
-
-def test_malformed_messages_are_dropped_and_counted():
-    block = permcode.transmitter()
-    bad = [pmt.intern("text"), pmt.PMT_NIL,
-           pmt.cons(pmt.PMT_NIL, pmt.make_f32vector(3, 0)),
-           pmt.cons(pmt.from_long(1), pmt.make_u8vector(3, 0)), pmt.to_pmt({"a": 1}),
-           pdu(bytes(block.max_payload() + 1))]
-    sink = transmit(block, *bad, pdu(b"good"))
-    assert (block.malformed(), block.sent()) == (len(bad), 1)
-    assert payloads(receive(sink.data())) == [b"good"]
-
-
-def test_a_flood_is_refused_while_the_output_is_stalled():
-    graph, block = gr.top_block(), permcode.transmitter(queue_length=5)
-    sink = Stalled()
-    graph.connect(block, sink)
-    graph.start()
-    post(block, *[pdu(bytes(100))] * 1000)
-    wait_until(lambda: block.refused() >= 994)
-    graph.stop()
-    graph.wait()
-    assert block.queued() <= 5 and block.sent() == 0
-
-
-def test_a_flood_fills_the_queue_and_the_rest_is_counted():
-    block = permcode.transmitter(1600, queue_length=5)
-    transmit(block, *[pdu(b"x")] * 1000)
-    assert (block.sent(), block.refused(), block.queued()) == (5, 995, 0)
-
-
-@pytest.mark.parametrize("make, words", [
-    (lambda: permcode.transmitter(profile="quick"), "quick"),
-    (lambda: permcode.transmitter(center=3900), "8000"),
-    (lambda: permcode.transmitter(gap=-1), "not -1"),
-    (lambda: permcode.transmitter(queue_length=0), "not 0"),
-    (lambda: permcode.receiver(baud=-100), "-100"),
-    (lambda: permcode.receiver(max_offset=1e6), "1000000"),
-])
-def test_unsupported_values_are_named_at_construction(make, words):
-    with pytest.raises(ValueError, match=words):
-        make()
 
 
 def test_metadata_tells_level_noise_offset_and_time():
@@ -423,3 +273,10 @@ def test_hundreds_of_flowgraphs_leave_no_buffer_behind():
     for _ in range(500):
         assert receive([0j] * 10) == []
     assert mappings() <= before
+
+
+@pytest.mark.parametrize("settings, words", [({"baud": -100}, "-100"),
+                                             ({"max_offset": 1e6}, "1000000")])
+def test_a_refusal_names_the_value(settings, words):
+    with pytest.raises(ValueError, match=words):
+        permcode.receiver(**settings)
