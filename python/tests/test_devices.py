@@ -15,8 +15,10 @@ import pytest
 from gnuradio import permcode
 from gnuradio.permcode import link
 from gnuradio.permcode.cli.main import main
-from gnuradio.permcode.link import _devices, _flowgraph
-from gnuradio.permcode.link._address import checked_address
+from gnuradio.permcode.link._devices import device as devices
+from gnuradio.permcode.link._devices import usrp as usrps
+from gnuradio.permcode.link._devices.address import checked_address
+from gnuradio.permcode.link._devices.flowgraph import Flowgraph
 from link_helpers import burst, pdu, post, random_bytes, wait_until
 
 ON_AIR = ("--freq", "433.92M", "--baud", "4k")
@@ -71,6 +73,24 @@ def test_link_test_loops_through_one_radio(cli, usrp):
     assert all(abs(float(row["frequency_offset"]) + 700) < 50 for row in rows)
 
 
+def test_a_loop_raises_what_went_wrong_in_sending(usrp):
+    with pytest.raises(ValueError, match="packet 1 has 5000 bytes"):
+        list(link.loop(packets=[bytes(5000)], device=usrp(), **RADIO))
+
+
+def test_only_a_frame_that_follows_silence_has_a_lead_in(usrp, tmp_path):
+    def lengths():
+        return [path.stat().st_size / 8 / 288e3
+                for path in sorted((tmp_path / "air").glob("*.cf32"))]
+
+    with link.open_sender(device=usrp(), gap=0, lead_in=2, **RADIO) as sender:
+        sender.send_packet(b"one")
+        sender.send_packet(b"two")
+        wait_until(lambda: len(lengths()) == 2)
+        sender.send_packet(b"end")
+    assert lengths() == pytest.approx([2, 0, 2], abs=0.1)
+
+
 def test_ctrl_c_ends_listening_and_keeps_what_had_arrived(cli, usrp, tmp_path):
     flags = "--packets", "lines", "--device", usrp(), *ON_AIR
     cli("send", "-", *flags, stdin=b"heard\n")
@@ -107,7 +127,7 @@ def test_what_the_radio_cannot_do_is_a_clear_error(cli, usrp, arguments, flags, 
 ])
 def test_an_address_that_would_search_never_reaches_uhd(monkeypatch, capsys, command,
                                                         address, words):
-    monkeypatch.setattr(_devices, "_connect", lambda *_: pytest.fail("UHD was opened"))
+    monkeypatch.setattr(usrps.Usrp, "_connect", lambda *_: pytest.fail("UHD was opened"))
     assert main([*command.split(), "--device", address, *ON_AIR]) == 2
     assert words in capsys.readouterr().err
 
@@ -133,8 +153,8 @@ def test_a_radio_that_throws_ends_the_command(cli, usrp, command, fault, words):
     ("silent", "moved no samples"), ("seq_error", "sequence error"),
     ("time_error", "came late"), ("no_ack", "confirmed only 0 of 2 bursts")])
 def test_packets_that_may_not_have_left_are_an_error(usrp, monkeypatch, fault, words):
-    limit = "ACKNOWLEDGEMENT_WAIT" if fault == "no_ack" else "LONGEST_STALL"
-    monkeypatch.setattr(_flowgraph, limit, 0.5 if fault in ("no_ack", "silent") else 60)
+    monkeypatch.setattr(usrps, "CONFIRMATION_WAIT", 0.5 if fault == "no_ack" else 60)
+    monkeypatch.setattr(devices, "LONGEST_STALL", 0.5 if fault == "silent" else 60)
     with pytest.raises(OSError, match=words):
         link.send(packets=[b"one", b"two"], device=usrp(fault=fault, healthy_for=9000),
                   **RADIO)
@@ -148,7 +168,7 @@ def test_an_underflow_is_a_warning(usrp, caplog):
 @pytest.mark.parametrize("fault", ["silent", "unplugged"])
 def test_what_was_heard_before_a_radio_fails_is_delivered(usrp, monkeypatch, fault):
     link.send(packets=[b"last words"], device=usrp(), **RADIO)
-    monkeypatch.setattr(_flowgraph, "LONGEST_STALL", 1)
+    monkeypatch.setattr(devices, "LONGEST_STALL", 1)
     length = len(burst(b"last words", sample_rate=250e3, baud=4000))
     heard = link.receive(device=usrp(fault=fault, healthy_for=length + 2000), **RADIO)
     assert next(heard).payload == b"last words"
@@ -170,7 +190,7 @@ def test_a_dropped_reception_lets_go_of_its_radio(usrp):
 
 
 def test_a_timed_burst_does_not_pass_its_time_on(usrp, tmp_path):
-    with _flowgraph.Flowgraph() as graph:
+    with Flowgraph() as graph:
         radio = graph.open_output(link.Settings(device=usrp(), **RADIO))
         block = permcode.transmitter(radio.sample_rate, 4000)
         graph.connect(block, *radio.blocks)
@@ -178,8 +198,7 @@ def test_a_timed_burst_does_not_pass_its_time_on(usrp, tmp_path):
         post(block, pmt.cons(pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), when),
                              pmt.cdr(pdu(b"timed"))), pdu(b"not"))
         graph.start()
-        graph.wait_until(lambda: block.sent() == 2)
-        graph.drain(radio, 2)
+        graph.drain(radio, bursts=2, samples=1)
     assert (tmp_path / "air/bursts").read_text().split() == ["timed", "untimed"]
 
 

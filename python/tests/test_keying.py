@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 import pytest
+from gnuradio.permcode import link
 from gnuradio.permcode.link import _keying as keying
 from gnuradio.permcode.link import _kiss as kiss
 from link_helpers import wait_until
@@ -86,7 +87,7 @@ def test_it_outlives_rigctld_and_releases_when_that_is_back(stack, rig, caplog):
     assert not station.exchange(silence(4)).any()
     assert "Dropped 1 packet: cannot key" in caplog.text and station.tnc.dropped == 1
 
-    with station.tnc._bursts._ptt._changed:  # the rig has stayed on
+    with station.tnc._transmitter._ptt._changed:  # the rig has stayed on
         rig.start()
         assert rig.ask("T 1") == "RPRT 0"
     wait_until(lambda: not rig.is_keyed())
@@ -155,6 +156,14 @@ def test_send_keys_while_the_card_plays(stack, rig, card, tmp_path):
         assert heard_in(played, 8000, baud=300, center=1500)[-1] == line.strip()
     process.stdin.close()
     assert process.wait() == 0
+
+
+@pytest.mark.parametrize("lead_in, seconds", [(None, 0.3), (0, 0)])
+def test_a_keyed_frame_has_a_lead_in_unless_told(rig, usrp, tmp_path, lead_in, seconds):
+    link.send(packets=[b""], device=usrp(), freq=100e6, baud=10_000, sample_rate=250e3,
+              ptt=rig.address, lead_in=lead_in)
+    samples = (tmp_path / "air/0.cf32").stat().st_size / 8
+    assert samples / 250e3 == pytest.approx(seconds, abs=0.05)
 
 
 def test_send_sends_nothing_if_keying_fails(stack, cli, soapy, tmp_path):

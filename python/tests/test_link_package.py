@@ -37,6 +37,33 @@ def test_packets_and_files_come_in_the_order_sent():
         ("packet", b"before"), ("file", random_bytes(600)), ("packet", b"\0\1\2")]
 
 
+def test_a_file_has_no_gaps_inside_unless_they_are_asked_for():
+    def silent_samples(**settings):
+        with link.open_sender("a.cf32", **RAW, **settings) as sender:
+            sender.send_packet(b"before")
+            sender.send_file(random_bytes(300), repair=0)
+        return np.count_nonzero(np.fromfile("a.cf32", np.complex64) == 0)
+
+    assert (silent_samples(), silent_samples(gap=1)) == (160, 2 * 1600)
+
+
+def test_a_score_follows_numbered_packets_from_series_to_series():
+    first, second = list(link.numbered_packets(4)), list(link.numbered_packets(3, 10))
+    score, altered = link.Score(), first[2][:-1] + b"?"
+    assert [(score.add(packet), score.lost)
+            for packet in (first[1], b"other", altered, second[1])] == [
+                (2, [1]), (None, []), (None, []), (2, [3, 4, 1])]
+    assert not score.series_ended
+    score.finish()
+    assert (score.arrived, score.expected, score.lost) == (2, 7, [3])
+
+
+@pytest.mark.parametrize("count, size", [(0, 30), (10**6 + 1, 30), (1, 9), (1, 4096)])
+def test_a_series_past_its_limits_is_refused_at_once(count, size):
+    with pytest.raises(ValueError, match="must be from"):
+        link.numbered_packets(count, size)
+
+
 def test_every_flag_of_the_two_commands_is_a_keyword():
     keywords = {field.name for field in dataclasses.fields(link.Settings)}
     for command in ("send", "in"), ("receive",):

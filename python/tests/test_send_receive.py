@@ -258,6 +258,12 @@ def test_bad_usage_is_named_and_changes_nothing(run, tmp_path, contents, argumen
         "in": contents, "out.wav": b"earlier"}
 
 
+@pytest.mark.parametrize("command", ["send /dev/null", "link-test send", "tnc --input -"])
+def test_samples_never_go_to_a_terminal(run, monkeypatch, command):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    assert "garble" in run(*command.split(), "-o", "-", "--format", "wav", status=2)[1]
+
+
 def test_a_repair_of_one_is_ambiguous(cli):
     assert "1% or 100%" in cli("send", "-", "--repair", 1, status=2).stderr
 

@@ -4,9 +4,9 @@
 import numpy as np
 import pytest
 from gnuradio.permcode.cli.main import main
-from gnuradio.permcode.link import _devices as devices
-from gnuradio.permcode.link import _soapy
-from gnuradio.permcode.link._address import soapy_driver
+from gnuradio.permcode.link._devices import address as addresses
+from gnuradio.permcode.link._devices.soapy import SoapyRadio
+from gnuradio.permcode.link._devices.usrp import Usrp
 
 ON_AIR = ("--freq", "433.92M", "--baud", "2k")
 LINES = ("--packets", "lines")
@@ -58,8 +58,8 @@ def test_what_goes_wrong_is_a_clear_error(cli, soapy, arguments, flags, words):
     ("driver=plutosdr", "uri="), ("driver=lime,type=", "type")])
 def test_an_address_that_would_search_reaches_no_driver(monkeypatch, capsys, address,
                                                         words):
-    for opener in ("_connect", "SoapyRadio"):
-        monkeypatch.setattr(devices, opener, lambda *_: pytest.fail("it was opened"))
+    for radio in Usrp, SoapyRadio:
+        monkeypatch.setattr(radio, "_connect", lambda *_: pytest.fail("it was opened"))
     assert main(["receive", "--device", address, *ON_AIR]) == 2
     assert words in capsys.readouterr().err
 
@@ -67,12 +67,12 @@ def test_an_address_that_would_search_reaches_no_driver(monkeypatch, capsys, add
 @pytest.mark.parametrize("command", ["link-test loop",
                                      "code-test loop --code cyclic:M=5"])
 def test_a_loop_refuses_a_half_duplex_radio(run, soapy, monkeypatch, command):
-    monkeypatch.setattr(_soapy, "HALF_DUPLEX", ["permcode_sim"])
-    monkeypatch.setattr(devices, "SoapyRadio", lambda *_: pytest.fail("it was opened"))
+    monkeypatch.setattr(addresses, "HALF_DUPLEX", ["permcode_sim"])
+    monkeypatch.setattr(SoapyRadio, "_connect", lambda *_: pytest.fail("it was opened"))
     _, report = run(*command.split(), "--device", soapy(like="HackRF"), *ON_AIR, status=2)
     assert "cannot listen while it sends" in report
 
 
 def test_type_means_uhd_and_driver_soapysdr():
-    assert soapy_driver("driver=plutosdr, uri=ip:192.0.2.1")
-    assert not soapy_driver("driver=uhd, type=b200")
+    assert addresses.soapy_driver("driver=plutosdr, uri=ip:192.0.2.1")
+    assert not addresses.soapy_driver("driver=uhd, type=b200")

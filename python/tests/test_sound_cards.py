@@ -108,8 +108,8 @@ def test_an_unplugged_card_ends_the_command(cli, card, command):
 def test_a_card_whose_driver_hangs_is_left_behind(card):
     program = f"""
 from gnuradio.permcode import link
-from gnuradio.permcode.link import _flowgraph
-_flowgraph.LONGEST_STALL = _flowgraph.STOP_WAIT = 0.3
+from gnuradio.permcode.link._devices import device, flowgraph
+device.LONGEST_STALL = flowgraph.STOP_WAIT = 0.3
 list(link.receive(audio={card(fault="silent")!r}, duration=9))"""
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 1 and "has moved no samples" in done.stderr

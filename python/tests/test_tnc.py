@@ -10,7 +10,7 @@ import pytest
 from gnuradio import permcode
 from gnuradio.permcode import link
 from gnuradio.permcode.link import _kiss as kiss
-from gnuradio.permcode.link import _kiss_server as server
+from gnuradio.permcode.link._tnc import server
 from link_helpers import burst, noise, random_bytes, wait_until
 from tnc_helpers import (PIPES, RATE, TICK, Command, Rig, Station, heard_in, on_times,
                          receive_kiss, silence, started)

@@ -9,7 +9,7 @@ import subprocess
 import numpy as np
 from gnuradio.permcode import link
 from gnuradio.permcode.link import _kiss as kiss
-from gnuradio.permcode.link import _soapy
+from gnuradio.permcode.link._devices import address
 from link_helpers import burst, wait_until
 from tnc_helpers import PIPES, Command, Rig, heard_in, receive_kiss, started
 
@@ -61,7 +61,7 @@ def test_a_radio_with_no_transmitter_only_listens(soapy, tmp_path, caplog):
 
 
 def test_a_half_duplex_radio_is_not_read_during_a_burst(soapy, tmp_path, monkeypatch):
-    monkeypatch.setattr(_soapy, "HALF_DUPLEX", ["permcode_sim"])
+    monkeypatch.setattr(address, "HALF_DUPLEX", ["permcode_sim"])
     with link.open_tnc(device=soapy(like="HackRF"), full_duplex=True, **RADIO) as tnc:
         tnc.send_packet(b"mine")
         run_until(tnc, lambda _: "turn rx" in (tmp_path / "log").read_text())

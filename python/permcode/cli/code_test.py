@@ -8,35 +8,30 @@ from typing import Any, Callable, Iterator
 
 from .. import code_test, recordings, sweeps
 from .._atomic import check_writable, refuse_overwriting
+from .._words import counted
 from ..code_test._stages import DECODERS, LEAST_SEARCH
 from ..recordings._formats import files_read
 from . import link_options, options
-from .link_options import counted, keywords, report
+from .link_options import keywords
 from .main import INCOMPLETE, SUCCESS
+from .options import report
 
 HEADING = ("level  Eb/N0/dB    blocks    errors      lost  block error rate  "
            "bit error rate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    roles = parser.add_subparsers(dest="role", required=True, metavar="ROLE")
-    for name, summary in (("send", "send the test pattern"),
-                          ("receive", "count the errors in it"),
-                          ("loop", "do both on one device, through a cable")):
-        # Flags that mean something else here than on the link are added again.
-        role = roles.add_parser(name, help=summary, description=summary,
-                                allow_abbrev=False, conflict_handler="resolve")
-        link_options.add_signal_arguments(role)
+    send, receive, loop = link_options.add_roles(parser, "send the test pattern",
+                                                 "count the errors in it")
+    for role in send, receive, loop:
         role.add_argument("--code", metavar="SPEC", required=True,
                           help="the code to test; `permcode codes` lists them")
         role.add_argument("--profile", type=str.lower, choices=link_options.PROFILES,
                           help="only sets the default baud and centre")
-        link_options.add_device_arguments(role)
-        if name != "receive":
-            _add_sending_arguments(role)
-        if name != "send":
-            _add_counting_arguments(role)
-        link_options.add_role_arguments(role, name)
+    for role in send, loop:
+        _add_sending_arguments(role)
+    for role in receive, loop:
+        _add_counting_arguments(role)
 
 
 def _add_sending_arguments(role: argparse.ArgumentParser) -> None:

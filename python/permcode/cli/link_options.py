@@ -4,20 +4,22 @@
 import argparse
 import dataclasses
 import re
+import sys
 from typing import Any, Optional
 
 from .._atomic import refuse_overwriting
+from .._words import counted  # noqa: F401
 from ..link import Settings
-from ..link._settings import PROFILES, counted  # noqa: F401
+from ..link._settings import PROFILES
 from ..recordings import files_of
 from . import options
 from .options import report  # noqa: F401
 
 
-def keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags as keywords of `permcode.link`, but for the recording."""
+def keywords(args: argparse.Namespace, *others: str) -> dict[str, Any]:
+    """The flags that are settings of `permcode.link`, but for the recording; and more."""
     names = {field.name for field in dataclasses.fields(Settings)} - {"recording"}
-    values = {name: value for name, value in vars(args).items() if name in names}
+    values = {name: getattr(args, name) for name in (*names & set(vars(args)), *others)}
     if values.get("track") is not None:
         values["track"] += 1  # `options.track` counts from 0
     return values
@@ -30,16 +32,13 @@ def code_files(spec: Optional[str]) -> list[str]:
     return [named[1], named[1].strip()] if named else []
 
 
-def refuse_replacing(args: argparse.Namespace, *inputs: str) -> None:
+def check_recording_output(args: argparse.Namespace, *inputs: str) -> None:
     """For a command whose -o is a recording, which may be two files."""
+    if args.output == "-" and sys.stdout.isatty():
+        raise ValueError("samples would garble the terminal; redirect them to a file")
     if args.output is not None:
         refuse_overwriting([*inputs, *code_files(args.code)],
                            files_of(args.output, args.format) or ["-"])
-
-
-def listening_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """For the receiving side of a command with `add_loop_arguments`."""
-    return {**keywords(args), "gain": args.rx_gain, "antenna": args.rx_antenna}
 
 
 def add_signal_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,9 +75,9 @@ def add_transmit_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--gap", type=options.non_negative, metavar="S",
                         help="silence between frames (default: 10 symbols between "
                         "packets, none inside a file)")
-    parser.add_argument("--lead-in", type=options.non_negative, default=0.0, metavar="S",
+    parser.add_argument("--lead-in", type=options.non_negative, metavar="S",
                         help="filler before each frame that follows silence, for a VOX "
-                        "or a slow relay to lose")
+                        "or a slow relay to lose (default 0.3 with --ptt and in a TNC)")
     parser.add_argument("--ptt", metavar="rigctld:HOST:PORT",
                         help="key the transmitter through Hamlib's rigctld")
     parser.add_argument("--max-key-time", type=options.rate, metavar="S",
@@ -98,14 +97,6 @@ def add_listen_arguments(parser: argparse.ArgumentParser) -> None:
                         help="stop after this many seconds of signal")
 
 
-def add_loop_arguments(parser: argparse.ArgumentParser) -> None:
-    """For a command that sends and listens on one device."""
-    options.accept_negative_values(parser)
-    parser.add_argument("--sample-rate", type=options.rate, metavar="RATE",
-                        help="samples per second")
-    add_receiver_arguments(parser)
-
-
 def add_receiver_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--rx-gain", type=options.number, metavar="DB",
                         help="for receiving; --gain is for sending")
@@ -113,15 +104,29 @@ def add_receiver_arguments(parser: argparse.ArgumentParser) -> None:
                         help="for receiving; --antenna is for sending")
 
 
-def add_role_arguments(role: argparse.ArgumentParser, name: str) -> None:
-    """Where the role "send", "receive" or "loop" of a test has its signal."""
-    if name == "send":
-        role.add_argument("-o", "--output", metavar="RECORDING",
-                          help="a recording to write")
-        options.add_recording_arguments(role, reads=False)
-    elif name == "receive":
-        role.add_argument("recording", nargs="?", metavar="RECORDING",
-                          help="a recording to read")
-        options.add_recording_arguments(role)
-    else:
-        add_loop_arguments(role)
+def add_roles(parser: argparse.ArgumentParser, sends: str,
+              receives: str) -> list[argparse.ArgumentParser]:
+    """A test's roles send, receive and loop, with the flags of the signal and its place.
+
+    A role may add a flag again, to give it another meaning.
+    """
+    summaries = {"send": sends, "receive": receives,
+                 "loop": "do both on one device, through a cable"}
+    choices = parser.add_subparsers(dest="role", required=True, metavar="ROLE")
+    send, receive, loop = roles = [
+        choices.add_parser(name, help=summary, description=summary, allow_abbrev=False,
+                           conflict_handler="resolve")
+        for name, summary in summaries.items()]
+    for role in roles:
+        add_signal_arguments(role)
+        add_device_arguments(role)
+    send.add_argument("-o", "--output", metavar="RECORDING", help="a recording to write")
+    options.add_recording_arguments(send, reads=False)
+    receive.add_argument("recording", nargs="?", metavar="RECORDING",
+                         help="a recording to read")
+    options.add_recording_arguments(receive)
+    options.accept_negative_values(loop)
+    loop.add_argument("--sample-rate", type=options.rate, metavar="RATE",
+                      help="samples per second")
+    add_receiver_arguments(loop)
+    return roles

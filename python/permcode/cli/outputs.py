@@ -1,40 +1,55 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where received data goes. Every path comes from the user's, never from the data."""
 
+import argparse
 import contextlib
 import itertools
 import os
 import shutil
-from typing import Any, BinaryIO, Callable, Iterator, Optional
+from typing import BinaryIO, Callable, Iterator, Optional
 
 from .. import link
 from .._atomic import (atomic_output, check_writable, is_stream, naming_a_full_disk,
                        refuse_overwriting)
+from .._words import counted
 from . import options
-from .link_options import code_files, counted, report
+from .link_options import code_files, keywords
+from .options import report
 from .packets import printable
 
 PARTIAL = ".partial"
 
 
+def check_data_output(args: argparse.Namespace, output: Optional[str],
+                      *inputs: Optional[str]) -> None:
+    refuse_overwriting([*inputs, *code_files(args.code)],
+                       ["-", output, output and output + PARTIAL])
+
+
 @contextlib.contextmanager
-def listening(recording: Optional[str], output: Optional[str],
-              keywords: dict[str, Any]) -> Iterator[link.Reception]:
-    """A reception with a progress bar, whose remarks are reported even after Ctrl-C."""
+def listening(args: argparse.Namespace,
+              output: Optional[str]) -> Iterator[link.Reception]:
+    """A reception with a progress bar, and with its remarks at the end."""
     with (options.progress_callback(" samples") as progress,
-          link.receive(recording, progress=progress, **keywords) as reception):
-        refuse_overwriting([recording, *reception.paths, *code_files(keywords["code"])],
-                           ["-", output, output and output + PARTIAL])
-        is_diagnosed = True
-        try:
+          remarking(link.receive(args.recording, progress=progress,
+                                 **keywords(args))) as reception):
+        check_data_output(args, output, args.recording, *reception.paths)
+        yield reception
+
+
+@contextlib.contextmanager
+def remarking(reception: link.Reception) -> Iterator[link.Reception]:
+    """Closes it, and reports its remarks: after an error too, if frames were found."""
+    is_diagnosed = True
+    try:
+        with reception:
             yield reception
-        except Exception:
-            is_diagnosed = reception.delivered + reception.failed > 0
-            raise
-        finally:
-            reception.close()
-            for line in reception.remarks() if is_diagnosed else ():
-                report(line)
+    except Exception:
+        is_diagnosed = reception.delivered + reception.failed > 0
+        raise
+    finally:
+        for line in reception.remarks() if is_diagnosed else ():
+            report(line)
 
 
 def unused_names(path: str, suffix: str) -> Iterator[str]:

@@ -9,9 +9,10 @@ import sys
 from typing import Any
 
 from .. import link
+from .._words import counted
 from . import link_options, options, packets
-from .link_options import counted, report
 from .main import INCOMPLETE, SUCCESS
+from .options import report
 from .outputs import FileOutput, growing_output, listening
 
 
@@ -88,8 +89,7 @@ class Printer:
 
 
 def run(args: argparse.Namespace) -> int:
-    with listening(args.recording, args.output,
-                   link_options.keywords(args)) as reception:
+    with listening(args, args.output) as reception:
         printer = Printer(args, reception)
         complete = printer.write_packets() if args.packets else printer.write_files()
     if args.packets and (count := printer.kinds["file_part"]):

@@ -70,9 +70,7 @@ def send_file(args: argparse.Namespace, file: io.BufferedReader) -> link.Sender:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output == "-" and sys.stdout.isatty():
-        raise ValueError("samples would garble the terminal; redirect them to a file")
-    link_options.refuse_replacing(args, args.input)
+    link_options.check_recording_output(args, args.input)
     with contextlib.ExitStack() as stack:
         file = cast(io.BufferedReader, sys.stdin.buffer if args.input == "-"
                     else stack.enter_context(open(args.input, "rb")))

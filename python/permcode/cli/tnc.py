@@ -11,9 +11,10 @@ import time
 from tqdm import tqdm
 
 from .. import link
+from .._words import counted
 from . import link_options, options
-from .link_options import counted, report
 from .main import INCOMPLETE, SUCCESS
+from .options import report
 
 METER_PERIOD = 0.25  # seconds
 METER_RANGE = 60  # dB
@@ -34,11 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="PATH",
                         help="gets a sample for each that is read; - is standard output")
     link_options.add_transmit_arguments(parser)
-    parser.set_defaults(lead_in=None)
     link_options.add_listen_arguments(parser)
     link_options.add_receiver_arguments(parser)
     group = parser.add_argument_group("channel access, which clients can change; "
-                                      "--lead-in is TXDELAY (default 0.3 s)")
+                                      "--lead-in is TXDELAY")
     group.add_argument("--persistence", type=int, default=63, metavar="0..255",
                        help="sets the chance of starting in a slot (default 63, a "
                        "quarter)")
@@ -96,15 +96,11 @@ class Meter:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.output == "-" and sys.stdout.isatty():
-        raise ValueError("samples would garble the terminal; redirect them to a file")
-    link_options.refuse_replacing(args)
-    own = {name: getattr(args, name) for name in (
-        "port", "listen", "persistence", "slot_time", "full_duplex", "seed", "rx_gain",
-        "rx_antenna")}
+    link_options.check_recording_output(args)
+    keywords = link_options.keywords(args, "port", "listen", "persistence", "slot_time",
+                                     "full_duplex", "seed", "rx_gain", "rx_antenna")
     status = SUCCESS
-    with (link.open_tnc(args.input, args.output, **own,
-                        **link_options.keywords(args)) as tnc,
+    with (link.open_tnc(args.input, args.output, **keywords) as tnc,
           contextlib.closing(Meter(tnc)) as meter):
         try:
             while tnc.is_running:

@@ -2,15 +2,14 @@
 """Runs the stages until a test is over."""
 
 import contextlib
-import dataclasses
 from typing import Any, Callable, Iterator, Optional
 
 from .. import permcode_python as core
 from .._atomic import PathName
 from .._load_code import load_code
 from ..link import Settings
-from ..link._flowgraph import Flowgraph
-from ..link._soapy import require_full_duplex
+from ..link._devices.flowgraph import Flowgraph
+from ..link._loop import listening_side
 from ._result import Result
 from ._stages import Counting, Sending
 
@@ -23,6 +22,9 @@ def _ignore(_: Any) -> None:
 
 def _settings(recording: Optional[PathName], code: Any,
               keywords: dict[str, Any]) -> Settings:
+    for name in ("gap", "lead_in", "ptt", "max_key_time"):
+        if name in keywords:
+            raise ValueError(f"{name} is for packets; a code's test cannot use it")
     loaded = load_code(code) if isinstance(code, str) else code
     if not isinstance(loaded, core.code):
         raise ValueError(f"the code must be a spec or a code, not {code!r}")
@@ -79,7 +81,7 @@ def send(recording: Optional[PathName] = None, *, code: Any, blocks: int = 1000,
 
         graph.start()
         if graph.wait_until(look):
-            graph.drain(sending.device, bursts=1)
+            graph.drain(sending.device, bursts=1, samples=int(sending.samples))
 
 
 def receive(recording: Optional[PathName] = None, *, code: Any, decoder: str = "soft",
@@ -111,11 +113,8 @@ def loop(*, code: Any, blocks: int = 1000, levels: int = 1, step_db: float = 1,
     `gain` and `antenna` are for sending, and `rx_gain` and `rx_antenna` for receiving.
     """
     end = _settings(None, code, settings)
-    if (end.device is None) == (end.audio in (None, False)):
-        raise ValueError("give one of --device and --audio")
-    require_full_duplex(end.device)
+    listening = listening_side(end, rx_gain, rx_antenna)
     source = core.pattern_source(end.code, blocks, levels, step_db)
-    listening = dataclasses.replace(end, gain=rx_gain, antenna=rx_antenna)
     with _counting(listening, decoder, progress) as (graph, counting):
         sending = Sending(graph, end, source, blocks * levels)
         delay = LONGEST_DELAY * counting.device.sample_rate / counting.device.signal.baud

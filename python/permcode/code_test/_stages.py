@@ -12,7 +12,7 @@ from gnuradio import blocks, gr, pdu
 
 from .. import permcode_python as core
 from ..link import Settings
-from ..link._flowgraph import Flowgraph
+from ..link._devices.flowgraph import Flowgraph
 from ._result import Result
 
 DECODERS = ("soft", "hard")

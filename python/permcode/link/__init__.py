@@ -13,12 +13,14 @@ go to the logger of this module's name.
 import logging
 
 from ._frames import File, Frame
+from ._loop import loop
+from ._numbered import Score, numbered_packets
 from ._receive import Reception, receive
 from ._send import Sender, open_sender, send
 from ._settings import Settings
-from ._tnc import Tnc, Traffic, open_tnc
+from ._tnc.station import Tnc, Traffic, open_tnc
 
-__all__ = ["File", "Frame", "Reception", "Sender", "Settings", "Tnc", "Traffic",
-           "open_sender", "open_tnc", "receive", "send"]
+__all__ = ["File", "Frame", "Reception", "Score", "Sender", "Settings", "Tnc", "Traffic",
+           "loop", "numbered_packets", "open_sender", "open_tnc", "receive", "send"]
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -16,7 +16,6 @@ class Excerpt:
     """The loudest stretch so far, since a listener is often started before the sender."""
 
     def __init__(self, sample_rate: float, baud: float) -> None:
-        self.sample_rate = sample_rate
         self.heard = 0  #: samples in all
         self._wanted = max(int(EXCERPT_SYMBOLS * sample_rate / baud), 1)
         self._best: list[np.ndarray] = []

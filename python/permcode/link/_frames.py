@@ -6,7 +6,8 @@ import dataclasses
 import math
 from typing import Any, Iterator, Optional
 
-from ._settings import counted
+from .._words import counted
+from ._signal import PROFILE_TONES, Search
 
 MEASUREMENTS = ("esn0_db", "level_db", "frequency_offset", "clock_ppm")
 REPAIRS = ("corrected_symbols", "corrected_bytes", "slips")
@@ -119,9 +120,10 @@ class Merger:
     Both sides of a stereo signal may hold a frame, one of them perhaps damaged.
     """
 
-    def __init__(self, sample_rate: float, baud: float, receivers: int) -> None:
-        self._baud = baud
-        self._patience = PATIENCE * sample_rate / baud if receivers > 1 else -math.inf
+    def __init__(self, search: Search, receivers: int) -> None:
+        self._width = (PROFILE_TONES - 0.5) * search.signal.baud
+        symbol = search.sample_rate / search.signal.baud
+        self._patience = PATIENCE * symbol if receivers > 1 else -math.inf
         self._delivered: collections.deque[Frame] = collections.deque(maxlen=1024)
         self._failed: list[Frame] = []
 
@@ -144,7 +146,7 @@ class Merger:
         """Stations that send at once are at least their own width apart."""
         return (abs(a.start_sample - b.start_sample) < min(a.sample_count,
                                                            b.sample_count) / 2
-                and abs(a.frequency_offset - b.frequency_offset) < 7.5 * self._baud)
+                and abs(a.frequency_offset - b.frequency_offset) < self._width)
 
 
 class Tally:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ._excerpt import Band, Excerpt, strongest_band
 from ._frames import Tally
-from ._settings import DEFAULT_MAX_OFFSET, PROFILE_TONES, Signal
+from ._signal import DEFAULT_MAX_OFFSET, PROFILE_TONES, Search, Signal
 
 USUAL_BAUDS = (10, 20, 25, 50, 75, 100, 125, 150, 200, 250, 300, 400, 500, 600, 800, 1000,
                1200, 1500, 2000, 2400, 4800, 5000, 9600, 10000)
@@ -19,28 +19,6 @@ MIRRORED = "The spectrum is mirrored. "
 SAFE_ESN0_DB = 6  # below this, frames may have been lost without a trace
 AMPLE_ESN0_DB = 12  # noise alone troubles no profile here
 SMEARED_DB = 9  # by which the symbols are worse than the spectrum promises
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """How a receiver listened."""
-
-    signal: Signal  #: as the flags give it
-    max_offset: float
-    is_real: bool
-    mirrored: bool
-    offset: Optional[float] = None  #: Hz by which a radio's tuning raises the signal
-
-    def in_samples(self, center: float) -> float:
-        """Where a centre that the flags give lies in the excerpt."""
-        if self.offset is None:
-            return center
-        return (center + self.offset) * (-1 if self.mirrored else 1)
-
-    def in_flags(self, center: float) -> float:
-        if self.offset is None:
-            return center
-        return center * (-1 if self.mirrored else 1) - self.offset
 
 
 @dataclass
@@ -96,52 +74,52 @@ def _rate_mistakes(signal: Signal, band: Optional[Band]) -> list[tuple[int, int]
     return [best, *usual] if misfit(best) < min(1.0, misfit((1, 1))) else usual
 
 
-def _trials(rows: np.ndarray, samples: np.ndarray, attempt: Attempt,
+def _trials(rows: np.ndarray, samples: np.ndarray, search: Search,
             band: Optional[Band]) -> Iterator[Trial]:
-    given = attempt.signal
-    if attempt.is_real and len(rows) == 2:
+    given = search.signal
+    if search.is_real and len(rows) == 2:
         iq, at_zero = rows[0] + 1j * rows[1], replace(given, center=0)
         yield Trial(["--iq"], iq, at_zero)
         yield Trial(["--iq", "--mirror"], iq.conj(), at_zero, MIRRORED)
     moves = dict.fromkeys(_moves(given, band))
     for flip, (place, cause) in itertools.product((False, True), moves):
         # Conjugating a recording's I/Q moves its centre; a radio's stays at --freq.
-        negate = flip and not attempt.is_real and attempt.offset is None
+        negate = flip and not search.is_real and search.offset is None
         center = -place.center if negate else place.center
         flags = [f"--center {center:.10g}"] * (center != given.center)
         flags += [f"--baud {place.baud:.10g}"] * (place.baud != given.baud)
-        flags += ["no --mirror" if attempt.mirrored else "--mirror"] * flip
-        cause += MIRRORED * (flip and not attempt.mirrored)
-        tuned = replace(place, center=attempt.in_samples(place.center))
-        is_negative = flip != attempt.mirrored if attempt.is_real else flip
+        flags += ["no --mirror" if search.mirrored else "--mirror"] * flip
+        cause += MIRRORED * (flip and not search.mirrored)
+        tuned = replace(place, center=search.in_samples(place.center))
+        is_negative = flip != search.mirrored if search.is_real else flip
         if flags:
             yield Trial(flags, samples.conj() if flip else samples,
                         tuned.mirrored() if is_negative else tuned, cause,
-                        attempt.max_offset)
+                        search.max_offset)
 
 
-def _is_smeared(attempt: Attempt, band: Optional[Band], tally: Tally) -> bool:
+def _is_smeared(search: Search, band: Optional[Band], tally: Tally) -> bool:
     """Whether our tones are there and strong, and yet their symbols are not."""
     if band is None:
         return False
-    signal = attempt.signal
+    signal = search.signal
     width = 2 * signal.half_width + signal.baud
     promised = band.height_db + 10 * math.log10(width / signal.baud)
-    return (abs(band.center - signal.center) < (attempt.max_offset + 1) * signal.baud
+    return (abs(band.center - signal.center) < (search.max_offset + 1) * signal.baud
             and 0.7 < band.width / width < 1.3 and promised > AMPLE_ESN0_DB
             and tally.typical_esn0_db < min(AMPLE_ESN0_DB, promised - SMEARED_DB))
 
 
-def explain(excerpt: Excerpt, attempt: Attempt, tally: Tally) -> Iterator[str]:
+def explain(excerpt: Excerpt, search: Search, tally: Tally) -> Iterator[str]:
     """Nothing if all went well."""
     enough = AMPLE_ESN0_DB if tally.failed else SAFE_ESN0_DB
     if tally.typical_esn0_db >= enough or tally.outcomes["needs_code"]:
         return
-    rate, signal = excerpt.sample_rate, attempt.signal
+    rate, signal = search.sample_rate, search.signal
     if not tally.found:
         yield (f"Found no frame at {signal}, give or take "
-               f"{attempt.max_offset * signal.baud:.0f} Hz, in "
-               f"{excerpt.heard / rate:.1f} s of {'audio' if attempt.is_real else 'I/Q'} "
+               f"{search.max_offset * signal.baud:.0f} Hz, in "
+               f"{excerpt.heard / rate:.1f} s of {'audio' if search.is_real else 'I/Q'} "
                f"at {rate:.10g} samples/s.")
     if (rows := excerpt.rows()) is None:
         yield f"The input is {'silent' if excerpt.heard else 'empty'}."
@@ -150,13 +128,13 @@ def explain(excerpt: Excerpt, attempt: Attempt, tally: Tally) -> Iterator[str]:
     samples = rows[rows.var(axis=1).argmax()]
     # Audio may have been saved in an I/Q format.
     band = strongest_band(samples, rate, signal.baud, not samples.imag.any())
-    band = band and replace(band, center=attempt.in_flags(band.center))
+    band = band and replace(band, center=search.in_flags(band.center))
     if not tally.found:
         span = f"its loudest {len(samples) / rate:.1f} s"
         yield (f"Nothing but carriers stands out from the noise in {span}." if not band
                else f"The strongest signal in {span} is {band.width:.0f} Hz wide around "
                f"{round(band.center)} Hz, {band.height_db:.0f} dB over the noise.")
-    for trial in () if tally.delivered else _trials(rows, samples, attempt, band):
+    for trial in () if tally.delivered else _trials(rows, samples, search, band):
         outcomes = {frame.outcome.name for frame in frames_of(trial, rate)}
         # A stretch of a body may pass for a head, so a head alone proves no cause.
         if (outcomes & {"delivered", "needs_code"}
@@ -165,7 +143,7 @@ def explain(excerpt: Excerpt, attempt: Attempt, tally: Tally) -> Iterator[str]:
             if "needs_code" in outcomes:
                 yield "They need the sender's --code, which may also settle the centre."
             return
-    if _is_smeared(attempt, band, tally):
+    if _is_smeared(search, band, tally):
         yield ("The tones are strong, but their symbols are not clear. Echoes do that, "
                "as across a room: try a lower baud, such as --baud "
                f"{signal.baud / 10:g}, at both ends.")

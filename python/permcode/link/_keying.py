@@ -9,16 +9,17 @@ import signal
 import socket
 import threading
 import time
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator, Optional, TypeVar
 
 log = logging.getLogger(__name__)
 
 ADDRESS = re.compile(r"rigctld(?::(\[[^]]+\]|[^:]+)(?::(\d{1,5}))?)?")
 USUAL_HOST, USUAL_PORT = "127.0.0.1", 4532
 REPLY_WAIT = 3  # seconds; a rig on a slow serial line may need a second try
-KEYING_DELAY = 0.3  # seconds that an ordinary transmitter needs to come on
 RETRY_PAUSE = 1  # seconds
 LONGEST_REPLY = 200  # bytes
+
+Piece = TypeVar("Piece")
 
 
 class Rigctld:
@@ -81,13 +82,25 @@ class Ptt:
 
     def __init__(self, rig: Rigctld, longest: float) -> None:
         self.is_keyed = False
+        self.longest = longest  #: seconds for which it may stay keyed
         self._rig = rig
-        self._longest = longest
         self._release_due = math.inf  # finite while the transmitter may be on
         self._is_closing = False
         self._changed = threading.Condition()
         self._guard = threading.Thread(target=self._watch)
         self._guard.start()
+
+    def check_length(self, seconds: float) -> None:
+        if seconds > self.longest:
+            raise ValueError(f"a frame would take {seconds:.1f} s, and --max-key-time is "
+                             f"{self.longest:g}")
+
+    def while_keyed(self, pieces: Iterator[Piece]) -> Iterator[Piece]:
+        """Cuts a burst off at the release. A radio needs one piece to end it with."""
+        for piece in pieces:
+            yield piece
+            if not self.is_keyed:
+                return
 
     def key(self) -> None:
         """Raises OSError if the transmitter is not known to be on."""
@@ -99,7 +112,7 @@ class Ptt:
             except OSError as error:
                 raise OSError(f"cannot key the transmitter through {self._rig.name}: "
                               f"{_cause(error)}") from None
-            self._release_due += self._longest
+            self._release_due += self.longest
             self.is_keyed = True
 
     def release(self) -> None:
@@ -136,7 +149,7 @@ class Ptt:
                 was_keyed = self.is_keyed
                 self.release()  # first, since a terminal can block
                 if was_keyed:
-                    _warn(f"The burst is cut off after {self._longest:g} s, the "
+                    _warn(f"The burst is cut off after {self.longest:g} s, the "
                           "--max-key-time.")
             self.release()
             self._rig.close()
@@ -152,8 +165,11 @@ def _cause(error: OSError) -> str:
 
 
 @contextlib.contextmanager
-def open_ptt(address: str, longest: float) -> Iterator[Ptt]:
+def open_ptt(address: Optional[str], longest: float) -> Iterator[Optional[Ptt]]:
     """The transmitter is released at the end, and whenever it has been on too long."""
+    if address is None:
+        yield None
+        return
     rig = Rigctld(address)
     try:
         rig.connect()

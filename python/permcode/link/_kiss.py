@@ -6,7 +6,7 @@ import collections
 import re
 from typing import Iterator, NamedTuple
 
-from ._settings import counted
+from .._words import counted
 
 FEND, FESC, TFEND, TFESC = b"\xc0", b"\xdb", b"\xdc", b"\xdd"
 ESCAPE = re.compile(FESC + b"(.?)", re.DOTALL)

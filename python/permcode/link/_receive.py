@@ -7,10 +7,11 @@ import weakref
 from typing import Any, Iterator, Optional, Union
 
 from .._atomic import PathName
+from .._words import counted
 from ..permcode_python import _file_assembler
 from ._frames import File, Frame, Tally, file_from
-from ._recorded import Progress, RecordingListener, open_input
-from ._settings import Settings, counted, recording_of
+from ._recording_ends import Progress, RecordingListener, open_input
+from ._settings import Settings, recording_of
 
 Item = Union[Frame, File]
 
@@ -26,7 +27,7 @@ def _events(listener: Any, tally: Tally, assembler: Any) -> Iterator[Item]:
 
 
 class Reception:
-    """The receiving end of a link, from `receive`.
+    """The receiving end of a link, from `receive` or `loop`.
 
     It yields each packet as a `Frame` and each whole file as a `File`, as they arrive.
     Both have a `payload` and a `kind`. The input is closed when it ends or fails, by
@@ -119,15 +120,19 @@ def receive(recording: Optional[PathName] = None, *, progress: Optional[Progress
         progress: is called with a recording's samples so far, and their total or None.
         settings: see `Settings`.
     """
-    chosen = Settings(recording, **settings)
     with contextlib.ExitStack() as resources:
-        if (path := recording_of(chosen, transmit=False)) is not None:
-            source = resources.enter_context(open_input(chosen, path))
-            listener: Any = RecordingListener(source, chosen, progress)
-        else:
-            from ._live import Flowgraph, LiveListener  # loads GNU Radio's blocks
-            graph = resources.enter_context(Flowgraph())
-            listener = LiveListener(graph, chosen)
-            graph.start()
+        listener = open_listener(resources, Settings(recording, **settings), progress)
         reception = Reception(listener, resources.pop_all())
     return reception
+
+
+def open_listener(resources: contextlib.ExitStack, settings: Settings,
+                  progress: Optional[Progress] = None) -> Any:
+    if (path := recording_of(settings, transmit=False)) is not None:
+        source = resources.enter_context(open_input(settings, path))
+        return RecordingListener(source, settings, progress)
+    from ._device_ends import DeviceListener, Flowgraph
+    graph = resources.enter_context(Flowgraph())
+    listener = DeviceListener(graph, settings)
+    graph.start()
+    return listener

@@ -7,10 +7,11 @@ import math
 from typing import Any, Iterable, Iterator, Optional, Union
 
 from .._atomic import PathName
+from .._words import counted
 from ..permcode_python import _file_splitter
 from ._keying import open_ptt
-from ._recorded import Progress, RecordingSender, create
-from ._settings import Settings, counted, recording_of
+from ._recording_ends import Progress, RecordingSender, create_output
+from ._settings import Settings, recording_of
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +57,7 @@ class Sender:
         self._end = end
         self._packets = 0
         self._files: list[str] = []
-        self.max_payload: int = end.max_payload
+        self.max_payload: int = end.framer.max_payload
         self.frames = 0
 
     def send_packet(self, payload: bytes) -> None:
@@ -94,7 +95,7 @@ class Sender:
 
     def __str__(self) -> str:
         sent = [counted(self._packets, "packet")] * bool(self._packets) + self._files
-        return f"{' and '.join(sent) or 'nothing'}: {self._end.describe()}"
+        return f"{' and '.join(sent) or 'nothing'}: {self._end}"
 
 
 @contextlib.contextmanager
@@ -110,17 +111,12 @@ def open_sender(recording: Optional[PathName] = None,
         if chosen.ptt is not None:
             raise ValueError("--ptt needs --audio or --device, which tell when a burst "
                              "has left")
-        with create(chosen, path) as (sink, signal):
+        with create_output(chosen, path) as (sink, signal):
             yield Sender(RecordingSender(sink, signal, chosen))
         return
-    from ._live import Flowgraph, KeyedSender, LiveSender  # loads GNU Radio's blocks
-    with contextlib.ExitStack() as stack:
-        graph = stack.enter_context(Flowgraph())
-        if chosen.ptt is None:
-            end = LiveSender(graph, chosen)
-        else:
-            ptt = stack.enter_context(open_ptt(chosen.ptt, chosen.max_key_time))
-            end = KeyedSender(graph, chosen, ptt)
+    from ._device_ends import DeviceSender, Flowgraph
+    with Flowgraph() as graph, open_ptt(chosen.ptt, chosen.max_key_time) as ptt:
+        end = DeviceSender(graph, chosen, ptt)
         graph.start()
         yield Sender(end)
         end.finish()
@@ -147,8 +143,6 @@ def send(recording: Optional[PathName] = None, *,
         raise ValueError("give one of packets and file")
     if repair_share(repair) is not None and packets is not None:
         raise ValueError("--repair is for a file, and does not go with --packets")
-    if file is not None and settings.get("gap") is None:
-        settings["gap"] = 0
     with open_sender(recording, **settings) as sender:
         if file is not None:
             sender.send_file(file, repair, progress)

@@ -9,24 +9,17 @@ from typing import Any, Optional, Union
 
 from .._atomic import PathName
 from .._load_code import load_code
-from ..permcode_python import _widest_search, frame_receiver, frame_transmitter
+from ..permcode_python import _widest_search
+from ._signal import DEFAULT_MAX_OFFSET, POWERLINE, Signal
 
 log = logging.getLogger(__name__)
 
 PROFILES = ("robust2", "fast2", "robust", "fast", "powerline")
-PROFILE_TONES = 8
-DEFAULT_BAUD = 100.0
-DEFAULT_MAX_OFFSET = 4.0  # bauds
 WIDEST_SEARCH = float(_widest_search)  # bauds
 CRYSTAL_ERROR = 5e-6  # between two ordinary crystals
 PACKET_GAP = 10  # symbols
-USUAL_RATES = (8000, 12000, 16000, 24000, 48000, 96000, 192000, 384000, 1e6, 2e6, 4e6,
-               1e7)
+KEYING_DELAY = 0.3  # seconds that an ordinary transmitter needs to come on
 LARGEST = {"amplitude": 1, "gap": 3600, "lead_in": 60}
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def default_center(is_real: bool) -> float:
@@ -34,58 +27,8 @@ def default_center(is_real: bool) -> float:
 
 
 @dataclass(frozen=True)
-class Signal:
-    """What the two ends of a link have to agree on."""
-
-    baud: float = DEFAULT_BAUD
-    center: float = 0.0
-    profile: str = "robust"
-    code: Any = None
-    shaping: bool = False  #: even if the profile has none; a receiver need not know
-
-    @property
-    def half_width(self) -> float:
-        """From the centre to an outermost tone, in Hz."""
-        tones = max(PROFILE_TONES, self.code.alphabet_size if self.code else 0)
-        return (tones - 1) / 2 * self.baud
-
-    @property
-    def band(self) -> tuple[float, float]:
-        reach = self.half_width + self.baud / 2
-        return self.center - reach, self.center + reach
-
-    @property
-    def least_rate(self) -> float:
-        """The sample rate that holds the tones, with a baud to spare."""
-        return 2 * (abs(self.center) + self.half_width + self.baud)
-
-    def __str__(self) -> str:
-        return f"{self.baud:.10g} baud around {self.center:.10g} Hz"
-
-    def usual_rate(self, at_least: float = 0) -> float:
-        wanted = max(self.least_rate, at_least)
-        return next((rate for rate in USUAL_RATES if rate >= wanted), wanted)
-
-    def moved(self, hertz: float) -> "Signal":
-        return replace(self, center=self.center + hertz)
-
-    def mirrored(self) -> "Signal":
-        return replace(self, center=-self.center)
-
-    def transmitter(self, sample_rate: float) -> Any:
-        return frame_transmitter(sample_rate, self.baud, self.center, self.profile,
-                                 self.code, self.shaping)
-
-    def receiver(self, sample_rate: float, max_offset: float = DEFAULT_MAX_OFFSET) -> Any:
-        return frame_receiver(sample_rate, self.baud, self.center, self.code, max_offset)
-
-
-POWERLINE = Signal(2400.0, 60e3, "powerline")
-
-
-@dataclass(frozen=True)
 class Settings:
-    """The keywords of `send`, `open_sender` and `receive`, named as the command's flags.
+    """The keywords of this package's functions, named as the command's flags.
 
     Each end ignores those that only concern the other, so one dictionary serves both.
 
@@ -108,8 +51,8 @@ class Settings:
         antenna: of a radio.
         gap: seconds between frames; 10 symbols by default, and none inside a file.
         lead_in: seconds of filler before a frame that follows silence, for a slow VOX.
-        ptt: "rigctld:HOST:PORT" keys a transmitter for each burst. The lead-in is then
-            0.3 s, unless it is given.
+            The default is 0.3 with `ptt` and in a TNC, and otherwise 0.
+        ptt: "rigctld:HOST:PORT" keys a transmitter for each burst.
         max_key_time: seconds after which `ptt` releases the transmitter in any case.
         amplitude: what is sent, as a share of full scale.
         max_offset: bauds to search to each side of the centre.
@@ -136,7 +79,7 @@ class Settings:
     max_offset: Optional[float] = None
     mirror: bool = False
     duration: Optional[float] = None
-    lead_in: float = 0
+    lead_in: Optional[float] = None
     ptt: Optional[str] = None
     max_key_time: float = 180
 
@@ -157,10 +100,13 @@ class Settings:
                 raise ValueError(f"{stated}; it may be at most {LARGEST[name]}")
 
 
+def count_devices(settings: Settings) -> int:
+    return (settings.device is not None) + (settings.audio not in (None, False))
+
+
 def recording_of(settings: Settings, transmit: bool) -> Optional[str]:
     """Checks that the settings name one place for the signal. None means a device."""
-    places = sum((settings.recording is not None, settings.device is not None,
-                  settings.audio not in (None, False)))
+    places = count_devices(settings) + (settings.recording is not None)
     if places != 1:
         raise ValueError(f"give {'only ' * (places > 1)}one of {'-o ' * transmit}"
                          "RECORDING, --device and --audio")
@@ -185,8 +131,17 @@ def sample_limit(settings: Settings, sample_rate: float) -> int:
     return round(min((settings.duration or math.inf) * sample_rate, 1 << 62))
 
 
-def gap_of(settings: Settings, signal: Signal) -> float:
-    return PACKET_GAP / signal.baud if settings.gap is None else settings.gap
+def gap_after(settings: Settings, signal: Signal, kind: str) -> float:
+    """Seconds of silence between a frame of that kind and the next."""
+    if settings.gap is not None:
+        return settings.gap
+    return PACKET_GAP / signal.baud if kind == "packet" else 0
+
+
+def lead_in_of(settings: Settings, is_keyed: bool) -> float:
+    if settings.lead_in is not None:
+        return settings.lead_in
+    return KEYING_DELAY if is_keyed else 0
 
 
 def signal_of(settings: Settings, is_real: bool) -> Signal:
@@ -214,7 +169,8 @@ def signal_of(settings: Settings, is_real: bool) -> Signal:
     return replace(signal, center=fitting)
 
 
-def search_of(settings: Settings, baud: float, stated: Optional[float] = None) -> float:
+def max_offset_of(settings: Settings, baud: float,
+                  stated: Optional[float] = None) -> float:
     """Bauds to search: as given, or what crystals need at the radio frequency."""
     if settings.max_offset is not None:
         return settings.max_offset

@@ -7,7 +7,7 @@ import random
 from dataclasses import dataclass
 from typing import Callable, Optional
 
-from . import _kiss
+from .. import _kiss
 
 log = logging.getLogger(__name__)
 

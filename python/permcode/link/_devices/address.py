@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks --device, so that no driver broadcasts for a radio."""
+"""Reads --device, and checks it so that no driver broadcasts for a radio."""
 
 import re
 from typing import Optional
@@ -14,12 +14,17 @@ NETWORK_TYPES = {
 }
 # SoapySDR runs only the named driver's search, but these ones search the network.
 SEARCHING_DRIVERS = ("uhd", "remote", "rfspace", "netsdr")
+HALF_DUPLEX = ("hackrf",)
 
 
 def soapy_driver(text: str) -> Optional[str]:
     """None for an address that is UHD's."""
     fields = _fields(text)
     return None if "type" in fields else fields.get("driver")
+
+
+def is_half_duplex(text: str) -> bool:
+    return soapy_driver(text) in HALF_DUPLEX
 
 
 def _fields(text: str) -> dict[str, str]:

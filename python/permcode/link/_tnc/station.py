@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A KISS TNC: packets between TCP clients and the air, both ways at once."""
+"""Opens a TNC, and runs it."""
 
 import contextlib
 import math
@@ -9,14 +9,14 @@ from typing import Any, Iterator, Optional
 
 import numpy as np
 
-from .._atomic import PathName
-from ._air import Air, PipeAir
-from ._bursts import Bursts
-from ._channel_access import ChannelAccess, Timing
-from ._frames import Frame, frame_from
-from ._keying import KEYING_DELAY, open_ptt
-from ._kiss_server import Server, listening_socket
-from ._settings import Settings, sample_limit
+from ..._atomic import PathName
+from .._frames import Frame, frame_from
+from .._keying import open_ptt
+from .._settings import Settings, count_devices, lead_in_of, sample_limit
+from .air import Air, PipeAir
+from .channel_access import ChannelAccess, Timing
+from .server import Server, listening_socket
+from .transmitter import Transmitter
 
 STEP = 4  # symbols between decisions
 SENSING_DELAY = 20  # symbols in which another station's start is noticed, with a step
@@ -47,21 +47,22 @@ class Tnc:
         peak_db: of the samples that `poll` last read; 0 is full scale.
     """
 
-    def __init__(self, air: Air, server: Server, bursts: Bursts, access: ChannelAccess,
-                 samples: int) -> None:
+    def __init__(self, air: Air, server: Server, transmitter: Transmitter,
+                 access: ChannelAccess, samples: int) -> None:
         self.address = server.address
         self.is_running = True
         self.peak_db = -math.inf
-        self._air, self._server, self._bursts, self._access = air, server, bursts, access
-        self._receiver = air.heard_signal.receiver(air.heard_rate, air.max_offset)
-        self._step = math.ceil(STEP * air.heard_rate / air.heard_signal.baud)
+        self._air, self._server = air, server
+        self._transmitter, self._access = transmitter, access
+        self._receiver, self._rate = air.search.receiver(), air.search.sample_rate
+        self._step = math.ceil(STEP * self._rate / air.search.signal.baud)
         self._position, self._end = 0, samples
         self._traffic: list[Traffic] = []
 
     @property
     def is_transmitting(self) -> bool:
         """From keying until the burst has left."""
-        return self._bursts.is_transmitting
+        return self._transmitter.is_transmitting
 
     @property
     def is_busy(self) -> bool:
@@ -76,7 +77,7 @@ class Tnc:
     @property
     def dropped(self) -> int:
         """How many packets could not be sent, or were cut off."""
-        return self._bursts.unsent
+        return self._transmitter.unsent
 
     def send_packet(self, payload: bytes) -> None:
         """Queues a packet, as a client would. Raises ValueError if it does not fit."""
@@ -110,25 +111,24 @@ class Tnc:
             self._position += len(piece)
             self._hand_on(self._receiver.push(piece))
             steps = math.ceil(self._air.captured / self._step)
-            now = steps * self._step / self._air.heard_rate
-            if self._bursts.has_just_ended(now):
+            now = steps * self._step / self._rate
+            if self._transmitter.has_just_ended(now):
                 self._access.burst_ended(now)
             if len(piece) and self._position % self._step == 0:
                 self._contend(now)
         self._air.flush()
 
     def _contend(self, now: float) -> None:
-        backlog = (self._air.captured - self._position) / self._air.heard_rate
+        backlog = (self._air.captured - self._position) / self._rate
         if (self.queued and not self.is_transmitting and backlog < STALE
                 and self._access.may_start(now, lambda: self.is_busy)):
             self._traffic += [Traffic(now, packet)
-                              for packet in self._bursts.start(self._server, now)]
+                              for packet in self._transmitter.start(self._server, now)]
 
     def _hand_on(self, found: list[Any]) -> None:
-        for frame in (frame_from(native, self._air.heard_rate, 0) for native in found):
-            if not self._bursts.includes(frame):
-                self._access.heard_another(
-                    frame.time + frame.sample_count / self._air.heard_rate)
+        for frame in (frame_from(native, self._rate, 0) for native in found):
+            if not self._transmitter.includes(frame):
+                self._access.heard_another(frame.time + frame.sample_count / self._rate)
                 self._traffic.append(Traffic(frame.time, frame.payload, frame))
                 if frame.carries("packet"):
                     self._server.deliver(frame.payload)
@@ -155,41 +155,37 @@ def open_tnc(input: Optional[PathName] = None, output: Optional[PathName] = None
 
     Clients can change TXDELAY, persistence, slot time and full duplex.
     """
-    if settings.get("lead_in") is None:
-        settings["lead_in"] = KEYING_DELAY
     chosen = Settings(**settings)
-    timing = Timing(chosen.lead_in, persistence, slot_time or 0, full_duplex)
+    timing = Timing(lead_in_of(chosen, is_keyed=True), persistence, slot_time or 0,
+                    full_duplex)
     with contextlib.ExitStack() as stack:
         listener = stack.enter_context(listening_socket(listen, port))
-        ptt = None
-        if chosen.ptt is not None:
-            ptt = stack.enter_context(open_ptt(chosen.ptt, chosen.max_key_time))
+        ptt = stack.enter_context(open_ptt(chosen.ptt, chosen.max_key_time))
         air = _open_air(stack, chosen, replace(chosen, gain=rx_gain, antenna=rx_antenna),
                         input, output)
         if ptt:
             stack.callback(ptt.close)  # before a device that may be slow to stop
-        baud = air.heard_signal.baud
+        baud = air.search.signal.baud
         if slot_time is None:
             timing.slot_time = timing.txdelay + air.latency + SENSING_DELAY / baud
         if seed is None and input is not None:
             seed = listener.getsockname()[1]
-        bursts = Bursts(air, timing, ptt, chosen)
         server = stack.enter_context(contextlib.closing(
-            Server(listener, bursts.max_payload, timing.configure)))
-        yield Tnc(air, server, bursts, ChannelAccess(timing, baud, seed),
-                  sample_limit(chosen, air.heard_rate))
+            Server(listener, air.framer.max_payload, timing.configure)))
+        yield Tnc(air, server, Transmitter(air, timing, ptt, chosen),
+                  ChannelAccess(timing, baud, seed),
+                  sample_limit(chosen, air.search.sample_rate))
 
 
 def _open_air(stack: contextlib.ExitStack, sending: Settings, listening: Settings,
               input: Optional[PathName], output: Optional[PathName]) -> Air:
-    has_card = sending.audio not in (None, False)
-    if ((input is None) != (output is None)
-            or (input is not None) + (sending.device is not None) + has_card != 1):
+    if ((input is None) != (output is None) or sending.recording is not None
+            or (input is not None) + count_devices(sending) != 1):
         raise ValueError("give one of --audio, --device, and --input with -o")
     if sending.device is None and any(value is not None for end in (sending, listening)
                                       for value in (end.gain, end.antenna)):
         raise ValueError("a gain or an antenna sets up a radio, and needs --device")
     if input is not None and output is not None:
         return PipeAir(stack, sending, os.fspath(input), os.fspath(output))
-    from ._live_air import LiveAir  # loads GNU Radio's blocks
-    return LiveAir(stack, sending, listening)
+    from .device_air import DeviceAir
+    return DeviceAir(stack, sending, listening)

@@ -11,23 +11,22 @@ from typing import Iterator, Optional
 
 import numpy as np
 
-from .. import recordings
-from .._atomic import refuse_overwriting
-from . import _recorded
-from ._settings import Settings, Signal
+from ... import recordings
+from ..._atomic import refuse_overwriting
+from .._bursts import LIVE_PIECE, NO_SAMPLES, Framer, Playback
+from .._recording_ends import create_output, open_input, search_in
+from .._settings import Settings
+from .._signal import Search
 
 POLL = 0.02  # seconds
-NO_SAMPLES = np.empty(0, np.complex64)
 
 
 class Air(abc.ABC):
-    """Both directions at once. A signal's centre is where it lies in the samples."""
+    """Both directions at once."""
 
-    heard_rate: float
-    heard_signal: Signal
-    max_offset: float
-    sent_rate: float
-    sent_signal: Optional[Signal] = None  #: None if it can only receive
+    search: Search  #: in what is heard
+    framer: Framer  #: of what is sent
+    can_send = True
     latency = 0.0  #: seconds from starting a burst until another station's modem has it
     captured = 0  #: samples that have been heard, whether or not they have been read
 
@@ -56,17 +55,14 @@ class PipeAir(Air):
     def __init__(self, stack: contextlib.ExitStack, settings: Settings, input: str,
                  output: str) -> None:
         with _also_opening(output):
-            self._source = stack.enter_context(_recorded.open_input(settings, input))
-            self._sink, self.sent_signal = stack.enter_context(
-                _recorded.create(self._matching(settings, output), output))
-        self.heard_rate = self.sent_rate = self._source.sample_rate
-        self.heard_signal, self.max_offset = _recorded.expected(settings, self._source)
-        if settings.mirror and self._source.is_real:
-            self.heard_signal = self.heard_signal.mirrored()
-        self._settings = settings
-        self._chunks = self._source.chunks()
-        self._burst: Iterator[np.ndarray] = iter(())
-        self._piece = NO_SAMPLES  # of the burst; empty only when that has ended
+            self._source = source = stack.enter_context(open_input(settings, input))
+            self._sink, signal = stack.enter_context(
+                create_output(self._matching(settings, output), output))
+        self.search = search_in(settings, source)
+        self.framer = Framer(signal, source.sample_rate, LIVE_PIECE * source.sample_rate)
+        self._amplitude = np.float32(settings.amplitude)
+        self._chunks = source.chunks()
+        self._burst = Playback()
         self._due: list[np.ndarray] = []
 
     def _matching(self, settings: Settings, output: str) -> Settings:
@@ -82,23 +78,20 @@ class PipeAir(Air):
         if not self._source.wait(POLL):
             return NO_SAMPLES
         chunk = next(self._chunks, None)
-        return chunk.conj() if chunk is not None and self._settings.mirror else chunk
+        return chunk.conj() if chunk is not None and self.search.mirrored else chunk
 
     def transmit(self, burst: Iterator[np.ndarray]) -> None:
-        self._burst = burst
-        self._piece = next(burst, NO_SAMPLES)
+        self._burst = Playback(burst)
 
     def is_transmitting(self) -> bool:
-        return len(self._piece) > 0
+        return self._burst.has_more()
 
     def advance(self, count: int) -> None:
         self.captured += count
-        while count and len(self._piece):
-            self._due.append(self._piece[:count] * np.float32(self._settings.amplitude))
-            self._piece, count = self._piece[count:], count - len(self._due[-1])
-            if not len(self._piece):
-                self._piece = next(self._burst, NO_SAMPLES)
-        self._due.append(np.zeros(count, np.complex64))
+        samples, filled = np.zeros(count, np.complex64), 0
+        while filled < count and self._burst.has_more():
+            filled += self._burst.fill(samples[filled:])
+        self._due.append(samples * self._amplitude)
 
     def flush(self) -> None:
         due, self._due = self._due, []

@@ -1,55 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Radios that SoapySDR drives, through gr-soapy."""
+"""A radio that SoapySDR drives, through gr-soapy. It confirms nothing."""
 
 import math
-from typing import Any, NamedTuple, Optional
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pmt
 from gnuradio import gr
 
-from ._address import soapy_driver
+from .address import is_half_duplex, soapy_driver
+from .radio import Radio
 
 # The drivers that queue more than USUAL_QUEUE seconds, and how many samples.
 LONG_QUEUES = {"hackrf": 16 << 17}
 USUAL_QUEUE = 0.5
 SHORTEST_QUEUE = 1 << 16  # samples; buffers do not shrink with the rate
-HALF_DUPLEX = ("hackrf",)
 
 
 class ReceivesOnly(ValueError):
     """The radio has no transmitter."""
 
 
-def require_full_duplex(address: Optional[str]) -> None:
-    if address is not None and soapy_driver(address) in HALF_DUPLEX:
-        raise ValueError(f"the radio {address!r} cannot listen while it sends, so it "
-                         "cannot loop; use `send` on it, and `receive` on another")
-
-
-class Span(NamedTuple):
-    low: float
-    high: float
-
-    def start(self) -> float:
-        return self.low
-
-    def stop(self) -> float:
-        return self.high
-
-
-class SoapyRadio:
-    """One direction of a radio, which is set up by the same calls as a USRP."""
-
-    def __init__(self, address: str, transmit: bool) -> None:
+class SoapyRadio(Radio):
+    def _connect(self, transmit: bool) -> tuple[Any, Any]:
         try:
             from gnuradio import soapy
         except ImportError:
             raise OSError("this GNU Radio lacks gr-soapy, which --device driver=... "
                           "needs") from None
+        address, make = self._address, soapy.sink if transmit else soapy.source
         try:
-            make = soapy.sink if transmit else soapy.source
-            self.block = make(address, "fc32", 1, "", "", [""], [""])
+            block = make(address, "fc32", 1, "", "", [""], [""])
         except (RuntimeError, ValueError) as error:
             if transmit and "number of channels" in str(error):
                 raise ReceivesOnly(f"the radio {address!r} cannot transmit") from None
@@ -58,57 +40,69 @@ class SoapyRadio:
                               "calls them soapysdr-module-rtlsdr, -hackrf, -lms7 and so "
                               "on") from None
             raise OSError(f"cannot open the radio {address!r}: {error}") from None
-        # It would repeat a failure without pause, on standard output.
-        self.block.set_log_level("off")
-        self._driver = soapy_driver(address) or ""
-        self.is_half_duplex = self._driver in HALF_DUPLEX
+        block.set_log_level("off")  # it would repeat a failure without pause
+        self.is_half_duplex = is_half_duplex(address)
+        return block, Controls(block)
 
-    def queue_length(self) -> int:
-        """The most samples that the driver is taken to hold back."""
-        return max(LONG_QUEUES.get(self._driver, SHORTEST_QUEUE),
-                   round(USUAL_QUEUE * self.get_samp_rate()))
+    def output_chain(self, amplitude: float) -> list[Any]:
+        queued = LONG_QUEUES.get(str(soapy_driver(self._address)), SHORTEST_QUEUE)
+        self._flusher = Flusher(max(queued, round(USUAL_QUEUE * self.sample_rate)))
+        scale, guard = super().output_chain(amplitude)
+        return [scale, self._flusher, guard]
+
+    def has_sent(self, samples: float, bursts: int) -> bool:
+        return bool(self._flusher.bursts >= bursts
+                    and self.guard.samples() >= self._flusher.end)
+
+
+class Controls:
+    """Sets up a block of gr-soapy with the calls of gr-uhd."""
+
+    def __init__(self, block: Any) -> None:
+        self._block = block
 
     def set_samp_rate(self, rate: float) -> None:
         """Takes the lowest rate on offer that is enough, or else the highest."""
         offers = [min(max(rate, span.minimum()), span.maximum())
-                  for span in self.block.get_sample_rate_range(0)]
-        self.block.set_sample_rate(0, min((offer for offer in offers if offer >= rate),
-                                          default=max(offers, default=rate)))
+                  for span in self._block.get_sample_rate_range(0)]
+        self._block.set_sample_rate(0, min((offer for offer in offers if offer >= rate),
+                                           default=max(offers, default=rate)))
 
     def get_samp_rate(self) -> float:
-        return float(self.block.get_sample_rate(0))
+        return float(self._block.get_sample_rate(0))
 
-    def get_freq_range(self) -> Span:
-        spans = self.block.get_frequency_range(0)
-        return Span(min((span.minimum() for span in spans), default=0),
-                    max((span.maximum() for span in spans), default=math.inf))
+    def get_freq_range(self) -> SimpleNamespace:
+        spans = self._block.get_frequency_range(0)
+        low = min((span.minimum() for span in spans), default=0)
+        high = max((span.maximum() for span in spans), default=math.inf)
+        return SimpleNamespace(start=lambda: low, stop=lambda: high)
 
     def set_center_freq(self, frequency: float) -> None:
-        self.block.set_frequency(0, frequency)
+        self._block.set_frequency(0, frequency)
 
     def get_center_freq(self) -> float:
-        return float(self.block.get_frequency(0))
+        return float(self._block.get_frequency(0))
 
-    def get_gain_range(self) -> Span:
-        span = self.block.get_gain_range(0)
-        return Span(span.minimum(), span.maximum())
+    def get_gain_range(self) -> SimpleNamespace:
+        span = self._block.get_gain_range(0)
+        return SimpleNamespace(start=span.minimum, stop=span.maximum)
 
     def set_gain(self, gain: float) -> None:
-        if self.block.has_gain_mode(0):
-            self.block.set_gain_mode(0, False)
-        self.block.set_gain(0, gain)
+        if self._block.has_gain_mode(0):
+            self._block.set_gain_mode(0, False)
+        self._block.set_gain(0, gain)
 
     def get_gain(self) -> float:
-        return float(self.block.get_gain(0))
+        return float(self._block.get_gain(0))
 
     def get_antennas(self) -> list[str]:
-        return list(self.block.list_antennas(0))
+        return list(self._block.list_antennas(0))
 
     def set_antenna(self, name: str) -> None:
-        self.block.set_antenna(0, name)
+        self._block.set_antenna(0, name)
 
     def get_antenna(self) -> str:
-        return str(self.block.get_antenna(0))
+        return str(self._block.get_antenna(0))
 
 
 class Flusher(gr.basic_block):

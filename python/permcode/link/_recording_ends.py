@@ -11,12 +11,14 @@ import numpy as np
 
 from .. import recordings
 from .._atomic import is_stream
-from ..permcode_python import frame_kind
+from .._words import counted
+from ._bursts import Framer
 from ._excerpt import Excerpt
 from ._frames import Frame, Merger, Tally, frame_from
-from ._hints import Attempt, explain
-from ._settings import (POWERLINE, Settings, Signal, counted, gap_of, sample_limit,
-                        search_of, signal_of, track_index)
+from ._hints import explain
+from ._settings import (Settings, gap_after, lead_in_of, max_offset_of, sample_limit,
+                        signal_of, track_index)
+from ._signal import POWERLINE, Search, Signal
 
 #: Is told how much is done, and the total if that is known.
 Progress = Callable[[int, Optional[int]], None]
@@ -31,7 +33,8 @@ SELF_DESCRIBING = ("wav", "flac", "ogg", "sigmf")
 
 
 @contextlib.contextmanager
-def create(settings: Settings, path: str) -> Iterator[tuple[recordings.Writer, Signal]]:
+def create_output(settings: Settings,
+                  path: str) -> Iterator[tuple[recordings.Writer, Signal]]:
     is_real = recordings.stores_real(path, settings.format, settings.iq)
     format = recordings.format_of(path, settings.format)
     if format == "sigmf" and str(settings.profile).lower() == "powerline":
@@ -54,51 +57,47 @@ def open_input(settings: Settings, path: str) -> ContextManager[recordings.Reade
                                      settings.iq, track_index(settings.track))
 
 
-def expected(settings: Settings, source: recordings.Reader) -> tuple[Signal, float]:
-    """The signal to look for in a recording, and how many bauds to search for it."""
+def search_in(settings: Settings, source: recordings.Reader) -> Search:
     signal = signal_of(settings, source.is_real)
     if settings.freq and source.frequency and not source.is_real:
         center = settings.freq - source.frequency + (settings.center or 0)
         signal = replace(signal, center=-center if settings.mirror else center)
-    return signal, search_of(settings, signal.baud, source.frequency)
+    return Search(signal, source.sample_rate,
+                  max_offset_of(settings, signal.baud, source.frequency), source.is_real,
+                  settings.mirror)
 
 
 class RecordingSender:
     def __init__(self, sink: recordings.Writer, signal: Signal,
                  settings: Settings) -> None:
-        self.signal = signal
-        self._sink = sink
-        self._transmitter = signal.transmitter(sink.sample_rate)
-        self._gap = round(gap_of(settings, signal) * sink.sample_rate)
-        self._tail = is_stream(str(settings.recording)) * round(
-            RECEIVER_DELAY * sink.sample_rate / signal.baud)
-        self._frame_end = 0
-        self._lead_in = settings.lead_in
-        self._amplitude = np.float32(settings.amplitude)
-        self.max_payload: int = self._transmitter.max_payload
+        self.framer = Framer(signal, sink.sample_rate, CHUNK)
+        self._sink, self._settings, self._signal = sink, settings, signal
+        self._tail = RECEIVER_DELAY / signal.baud * is_stream(str(settings.recording))
+        self._gap = self._silence = 0.0  # seconds after the last frame: due, and written
 
-    def describe(self) -> str:
-        rate = self._sink.sample_rate
-        return f"{self._sink.length / rate:.1f} s at {rate:.10g} samples/s, {self.signal}"
+    def __str__(self) -> str:
+        length, rate = self._sink.length, self._sink.sample_rate
+        return f"{length / rate:.1f} s at {rate:.10g} samples/s, {self._signal}"
 
     def send(self, payload: bytes, kind: str) -> None:
         self._follow_last_frame(self._gap)
-        follows_frame = self._sink.length == self._frame_end > 0
-        length = self._transmitter.start(payload, getattr(frame_kind, kind),
-                                         0 if follows_frame else self._lead_in)
-        self._sink.annotate(self._sink.length, length, kind, self.signal.band)
-        while len(samples := self._transmitter.read(CHUNK)):
-            self._sink.write(samples * self._amplitude)
-        self._frame_end = self._sink.length
+        start = self._sink.length
+        follows_silence = start == 0 or self._silence > 0
+        lead_in = lead_in_of(self._settings, is_keyed=False) * follows_silence
+        for piece in self.framer.frame(payload, kind, lead_in):
+            self._sink.write(piece * np.float32(self._settings.amplitude))
+        self._sink.annotate(start, self._sink.length - start, kind, self._signal.band)
+        self._gap, self._silence = gap_after(self._settings, self._signal, kind), 0
 
     def pause(self) -> None:
         """A receiver at the pipe's other end would keep the last frame until the next."""
         self._follow_last_frame(self._tail)
 
-    def _follow_last_frame(self, silence: int) -> None:
-        end = self._frame_end and self._frame_end + silence
-        while (count := min(CHUNK, end - self._sink.length)) > 0:
-            self._sink.write(np.zeros(count, np.complex64))
+    def _follow_last_frame(self, silence: float) -> None:
+        if self._sink.length and silence > self._silence:
+            for piece in self.framer.silence(silence - self._silence):
+                self._sink.write(piece)
+            self._silence = silence
 
 
 class RecordingListener:
@@ -113,27 +112,22 @@ class RecordingListener:
         self._source = source
         self._settings = settings
         self._progress = progress
-        self._signal, max_offset = expected(settings, source)
-        self._excerpt = Excerpt(source.sample_rate, self._signal.baud)
-        self._attempt = Attempt(self._signal, max_offset, source.is_real, settings.mirror)
-        self._receivers = [(track, signal.receiver(source.sample_rate, max_offset))
-                           for signal in self._signals()
+        self.search = search_in(settings, source)
+        self._excerpt = Excerpt(source.sample_rate, self.search.signal.baud)
+        self._receivers = [(track, search.receiver()) for search in self._searches()
                            for track in range(source.tracks)]
 
-    def _signals(self) -> list[Signal]:
-        signals, settings = [self._signal], self._settings
-        powerline = replace(self._signal, baud=POWERLINE.baud, center=POWERLINE.center)
+    def _searches(self) -> Iterator[Search]:
+        yield self.search
+        settings = self._settings
+        usual = replace(self.search.signal, baud=POWERLINE.baud, center=POWERLINE.center)
         if (settings.profile is settings.baud is settings.center is None
-                and powerline.least_rate <= self._source.sample_rate):
-            signals.append(powerline)
-        if settings.mirror and self._source.is_real:
-            # A real signal has its mirror image at the negative frequencies.
-            return [signal.mirrored() for signal in signals]
-        return signals
+                and usual.least_rate <= self._source.sample_rate):
+            yield replace(self.search, signal=usual)
 
     def frames(self) -> Iterator[Frame]:
         rate = self._source.sample_rate
-        merger = Merger(rate, self._signal.baud, len(self._receivers))
+        merger = Merger(self.search, len(self._receivers))
         position = origin = 0  # in samples, counting those that the recorder lost
 
         def found(call: Callable[[int, Any], list[Any]]) -> Iterator[Frame]:
@@ -148,7 +142,7 @@ class RecordingListener:
         try:
             for lost, rows in self._pieces():
                 position += lost + rows.shape[1]
-                if lost > LONGEST_FILLED_GAP * rate / self._signal.baud:
+                if lost > LONGEST_FILLED_GAP * rate / self.search.signal.baud:
                     yield from last_frames()
                     origin = position - rows.shape[1]
                 elif lost:
@@ -188,4 +182,4 @@ class RecordingListener:
             yield f"The recorder lost samples in {counted(gaps, 'place')}."
         if bad := max(receiver.invalid_samples for _, receiver in self._receivers):
             yield f"Took {counted(bad, 'sample')} as 0, for being NaN, infinite or huge."
-        yield from explain(self._excerpt, self._attempt, tally)
+        yield from explain(self._excerpt, self.search, tally)

@@ -9,7 +9,7 @@ import re
 import socket
 from typing import Callable, Optional
 
-from . import _kiss
+from .. import _kiss
 
 log = logging.getLogger(__name__)
 

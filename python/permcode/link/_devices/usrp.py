@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A USRP, through gr-uhd. It confirms each burst, or says what went wrong with it."""
+
+import collections
+import logging
+import math
+import time
+from typing import Any
+
+import pmt
+
+from ..._words import counted
+from .._settings import Settings
+from .radio import Radio
+
+log = logging.getLogger(__name__)
+
+CONFIRMATION_WAIT = 5  # seconds, since a radio may buffer that much of a slow signal
+SEQUENCE_ERROR = "lost samples on their way to it (a sequence error); check its cable"
+FATAL_EVENTS = {"seq_error": SEQUENCE_ERROR, "seq_error_in_burst": SEQUENCE_ERROR,
+                "time_error": "dropped a burst that came late"}
+UNDERFLOWS = ("underflow", "underflow_in_packet")
+USB_ADVICE = ("A USB radio also needs its firmware and permission to use it: install "
+              "uhd-host, run `sudo uhd_images_downloader`, and plug it in again.")
+
+
+class Usrp(Radio):
+    def __init__(self, settings: Settings, transmit: bool) -> None:
+        super().__init__(settings, transmit)
+        self._events: collections.Counter[str] = collections.Counter()
+        self._confirmation_due = math.inf
+
+    def _connect(self, transmit: bool) -> tuple[Any, Any]:
+        from gnuradio import uhd
+
+        address, stream = self._address, uhd.stream_args(cpu_format="fc32", channels=[0])
+        try:
+            # With a length tag, the sink would pass one burst's tx_time on to the next.
+            block = (uhd.usrp_sink(address, stream, "") if transmit
+                     else uhd.usrp_source(address, stream))
+        except (RuntimeError, LookupError) as error:
+            if "No devices found" not in str(error):
+                raise OSError(f"cannot open the radio {address!r}: {error}") from None
+            raise OSError(f"no radio was found at --device {address!r}; check its cable, "
+                          "power and address. " + USB_ADVICE * ("addr=" not in address)
+                          ) from None
+        return block, block
+
+    def check(self) -> None:
+        super().check()
+        while (message := self.guard.next_event()) is not None:
+            codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
+            self._events.update(str(pmt.nth(n, codes)) for n in range(pmt.length(codes)))
+        for event in FATAL_EVENTS.keys() & self._events:
+            raise OSError(f"{self.name} {FATAL_EVENTS[event]}")
+
+    def has_sent(self, samples: float, bursts: int) -> bool:
+        if self.guard.samples() < samples:
+            return False
+        if (confirmed := self._events["burst_ack"]) >= bursts:
+            self._confirmation_due = math.inf
+            self._report_underflows()
+            return True
+        self._confirmation_due = min(self._confirmation_due,
+                                     time.monotonic() + CONFIRMATION_WAIT)
+        if time.monotonic() > self._confirmation_due:
+            raise OSError(f"{self.name} confirmed only {confirmed} of "
+                          f"{counted(bursts, 'burst')}, so the rest may not have been "
+                          "sent")
+        return False
+
+    def _report_underflows(self) -> None:
+        if count := sum(self._events.pop(event, 0) for event in UNDERFLOWS):
+            log.warning(f"The radio reported {counted(count, 'underflow')}; try a lower "
+                        "--sample-rate.")
