@@ -5,7 +5,7 @@
 // A cell is the slot, read as a polynomial, at z = exp(-2 pi i f / sample_rate). For a
 // slot of n samples, z^(n/2) is some c for the even tones and -c for the odd ones, so
 // low + c high and low - c high are two such problems of half the size. Halving stops
-// at one tone per problem, and what is left of its polynomial is summed directly.
+// at one tone per problem or at an odd size, and these leaves are summed directly.
 #include "dsp/phasor.h"
 #include "dsp/simd.h"
 #include "dsp/tone_kernel.h"
@@ -28,15 +28,19 @@
 namespace gr::permcode {
 namespace {
 
+constexpr int leaf_pairs_at_once = 2;
+
 struct fft_tables {
     int tones;
-    int length;  //!< samples in a slot
-    int levels;  //!< of halving
-    float scale; //!< from a sum to a mean
+    int length; //!< samples in a slot
+    int levels; //!< of halving
     //! c, c^2 and c^3 for problem p, whose halves are 2p and 2p + 1.
     std::vector<std::array<sample, 3>> turns;
     std::vector<int> leaf_tones; //!< which tone each of the smallest problems gives
     std::vector<sample> powers;  //!< of their z, in the order of the last pass
+    // If leaves have several tones, `powers` are those of each one's middle.
+    int leaf_pairs = 0;          //!< of tones
+    std::vector<sample> offsets; //!< [group of pairs][term][pair], from that middle
     aligned_vector<float> work;
     aligned_vector<float> spare;
     aligned_vector<float> results;
@@ -84,6 +88,7 @@ HWY_INLINE void split(complex_vector* x, const sample* turns)
 struct batch {
     const float* samples;
     bool energies;
+    float scale; //!< from a sum to a mean
 };
 
 //! Sample `at` of each slot and the next, from each of `Radix` equal parts of the slots.
@@ -109,6 +114,15 @@ HWY_INLINE void load_pairs(const float* samples,
         hwy::Prefetch(ahead + line);
 }
 
+HWY_INLINE void
+put(float* results, int tone, const complex_vector& sum, floats scale, bool energies)
+{
+    if (energies)
+        hn::Store(norm(sum) * scale, full, results + tone * lanes);
+    else
+        store({ sum.real * scale, sum.imag * scale }, results + tone * step);
+}
+
 //! Splits each problem of a level into `Radix`, in registers. Loads and stores cost as
 //! much as the arithmetic, so the first pass also transposes the samples, and the last
 //! also sums the leaves.
@@ -120,8 +134,7 @@ HWY_INLINE void pass(fft_tables& tables, int level, batch input)
     const auto* all_turns = tables.turns.data();
     const sample* powers = tables.powers.data();
     const int* tones = tables.leaf_tones.data();
-    const floats scale =
-        hn::Set(full, input.energies ? tables.scale * tables.scale : tables.scale);
+    const floats scale = hn::Set(full, input.scale);
     float* work = tables.work.data();
     float* results = tables.results.data();
 
@@ -155,19 +168,42 @@ HWY_INLINE void pass(fft_tables& tables, int level, batch input)
         work += Radix * stride * step;
 
 #pragma GCC unroll 4
-        for (int i = 0; i < (Last ? Radix : 0); ++i, ++tones) {
-            const auto [real, imag] = sums[i];
-            if (input.energies)
-                hn::Store(norm(sums[i]) * scale, full, results + *tones * lanes);
-            else
-                store({ real * scale, imag * scale }, results + *tones * step);
+        for (int i = 0; i < (Last ? Radix : 0); ++i)
+            put(results, *tones++, sums[i], scale, input.energies);
+    }
+}
+
+//! With its middle shifted to 0 Hz, a leaf's tones at +f and -f share their products.
+HWY_INLINE void sum_crowded_leaves(fft_tables& tables, batch input)
+{
+    const int terms = tables.length >> tables.levels;
+    const floats scale = hn::Set(full, input.scale);
+    const sample* powers = tables.powers.data();
+    const int* tones = tables.leaf_tones.data();
+    float* results = tables.results.data();
+    for (int leaf = 0; leaf < 1 << tables.levels; ++leaf) {
+        float* const first = &tables.work[std::size_t(leaf) * terms * step];
+        float* const end = first + terms * step;
+        for (float* term = first; term < end; term += step)
+            store(multiply(broadcast(*powers++), load(term)), term);
+        const sample* offsets = tables.offsets.data();
+        for (int pair = 0; pair < tables.leaf_pairs; pair += leaf_pairs_at_once) {
+            paired_sums sums[leaf_pairs_at_once];
+            for (const float* term = first; term < end; term += step)
+                for (paired_sums& each : sums)
+                    each.add(broadcast(*offsets++), load(term));
+#pragma GCC unroll 2
+            for (const paired_sums& each : sums) {
+                put(results, *tones++, each.above(), scale, input.energies);
+                put(results, *tones++, each.below(), scale, input.energies);
+            }
         }
     }
 }
 
 HWY_INLINE void all_passes(fft_tables& tables, batch input)
 {
-    if (tables.levels == 2 && tables.length % 8 == 0)
+    if (tables.levels == 2 && tables.length % 8 == 0 && tables.leaf_pairs == 0)
         return pass<4, true, true>(tables, 0, input);
     int level = 0;
     if (tables.levels > 2) {
@@ -178,10 +214,13 @@ HWY_INLINE void all_passes(fft_tables& tables, batch input)
     }
     for (; level + 2 < tables.levels; level += 2)
         pass<4, false, false>(tables, level, input);
-    if (level + 2 == tables.levels)
-        pass<4, false, true>(tables, level, input);
-    else
-        pass<2, false, true>(tables, level, input);
+    const bool by_four = level + 2 == tables.levels;
+    if (tables.leaf_pairs == 0)
+        return (by_four ? pass<4, false, true>(tables, level, input)
+                        : pass<2, false, true>(tables, level, input));
+    by_four ? pass<4, false, false>(tables, level, input)
+            : pass<2, false, false>(tables, level, input);
+    sum_crowded_leaves(tables, input);
 }
 
 void transform(
@@ -189,6 +228,8 @@ void transform(
 {
     const int in_width = 2 * tables.length;
     const int out_width = (energies ? 1 : 2) * tables.tones;
+    const float scale =
+        1 / float(energies ? tables.length * tables.length : tables.length);
     for (std::size_t done = 0; done < slots; done += lanes) {
         const float* from = in + done * in_width;
         float* to = out + done * out_width;
@@ -197,7 +238,7 @@ void transform(
         float* spare = left < lanes ? tables.spare.data() : nullptr;
         if (spare)
             std::copy_n(from, left * in_width, spare);
-        all_passes(tables, { spare ? spare : from, energies });
+        all_passes(tables, { spare ? spare : from, energies, scale });
         lanes_to_rows(tables.results.data(), out_width, spare ? spare : to);
         if (spare)
             std::copy_n(spare, left * out_width, to);
@@ -226,12 +267,8 @@ class fft_kernel final : public tone_kernel
 {
 public:
     fft_kernel(const tone_plan& plan, int length, int levels, int bins_apart)
-        : d_tables{ plan.tones, length, levels, 1 / float(length) }
+        : d_plan(plan), d_tables{ plan.tones, length, levels }
     {
-        const auto power = [&](int bin, int exponent) {
-            const double frequency = plan.frequency(0) + bin * plan.baud;
-            return sample(phasor(-frequency / plan.sample_rate * exponent));
-        };
         d_tables.turns.resize(1 << levels); // problems count from 1
         for (int level = 0; level < levels; level += 2) {
             const int part = length >> std::min(level + 2, levels);
@@ -240,19 +277,13 @@ public:
                     d_tables.turns[(1 << level) + i][k] =
                         power(reverse_bits(i, level), (k + 1) * part);
         }
-        // A leaf gives any one bin of those that end in its bits. Some give no tone.
-        d_tables.leaf_tones.assign(1 << levels, plan.tones);
-        for (int tone = 0; tone < plan.tones; ++tone)
-            d_tables.leaf_tones[reverse_bits(tone * bins_apart, levels)] = tone;
-        const int last_radix = levels % 2 == 0 ? 4 : 2;
-        for (int first = 0; first < 1 << levels; first += last_radix)
-            for (int term = 1; term < length >> levels; ++term)
-                for (int leaf = first; leaf < first + last_radix; ++leaf)
-                    d_tables.powers.push_back(
-                        power(d_tables.leaf_tones[leaf] * bins_apart, term));
+        if (plan.tones <= 1 << levels)
+            plan_lone_leaves(bins_apart);
+        else
+            plan_crowded_leaves(bins_apart);
         d_tables.work.resize(2 * length * max_lanes);
         d_tables.spare.resize(2 * length * max_lanes);
-        d_tables.results.resize((2 << levels) * max_lanes);
+        d_tables.results.resize(2 * (plan.tones + 1) * max_lanes);
     }
 
     void measure(const sample* samples,
@@ -266,6 +297,51 @@ public:
     }
 
 private:
+    sample power(double bin, int exponent) const
+    {
+        const double frequency = d_plan.frequency(0) + bin * d_plan.baud;
+        return sample(phasor(-frequency / d_plan.sample_rate * exponent));
+    }
+
+    // A leaf gives the bins that end in its bits. What is no tone goes after the last.
+    void plan_lone_leaves(int bins_apart)
+    {
+        const int levels = d_tables.levels, last_radix = levels % 2 == 0 ? 4 : 2;
+        d_tables.leaf_tones.assign(1 << levels, d_plan.tones);
+        for (int tone = 0; tone < d_plan.tones; ++tone)
+            d_tables.leaf_tones[reverse_bits(tone * bins_apart, levels)] = tone;
+        for (int first = 0; first < 1 << levels; first += last_radix)
+            for (int term = 1; term < d_tables.length >> levels; ++term)
+                for (int leaf = first; leaf < first + last_radix; ++leaf)
+                    d_tables.powers.push_back(
+                        power(d_tables.leaf_tones[leaf] * bins_apart, term));
+    }
+
+    void plan_crowded_leaves(int bins_apart)
+    {
+        const int leaves = 1 << d_tables.levels, terms = d_tables.length / leaves;
+        const int pairs = d_tables.leaf_pairs =
+            leaf_pairs_at_once * ceil_div(d_plan.tones, 2 * leaf_pairs_at_once * leaves);
+        std::vector<int> lowest_tones(leaves);
+        for (int tone = 0; tone < leaves; ++tone)
+            lowest_tones[reverse_bits(tone * bins_apart, d_tables.levels)] = tone;
+        for (const int lowest : lowest_tones) {
+            for (int term = 0; term < terms; ++term)
+                d_tables.powers.push_back(
+                    power((lowest + (pairs - 0.5) * leaves) * bins_apart, term));
+            for (int pair = 0; pair < pairs; ++pair)
+                for (const int place : { pairs + pair, pairs - 1 - pair })
+                    d_tables.leaf_tones.push_back(
+                        std::min(lowest + place * leaves, d_plan.tones));
+        }
+        for (int first = 0; first < pairs; first += leaf_pairs_at_once)
+            for (int term = 0; term < terms; ++term)
+                for (int pair = first; pair < first + leaf_pairs_at_once; ++pair)
+                    d_tables.offsets.emplace_back(
+                        phasor(-(pair + 0.5) * bins_apart * term / terms));
+    }
+
+    tone_plan d_plan;
     fft_tables d_tables;
 };
 
@@ -277,9 +353,13 @@ std::unique_ptr<tone_kernel> make_fft_kernel(const tone_plan& plan)
     const int length = clock.shortest();
     const int bins_apart = int(std::lround(plan.tone_spacing() / plan.baud));
     const int wasted_levels = floor_log2(bins_apart & -bins_apart);
-    const int levels = ceil_log2(plan.tones) + wasted_levels;
+    int levels = ceil_log2(plan.tones) + wasted_levels;
+    // With many tones, even two levels save more than they cost.
+    if (plan.tones > 24 && wasted_levels == 0 && length % 4 == 0)
+        levels = std::min(levels, floor_log2(length & -length));
     // Slots much longer than this leave the cache, and then the matrix does better.
-    const int longest = std::min(64 << std::min(levels, 9), 1 << 15);
+    const int longest =
+        std::min(64 << std::min(ceil_log2(plan.tones) + wasted_levels, 9), 1 << 15);
     if (length != clock.longest() || length % (1 << levels) != 0 || length > longest ||
         (wasted_levels > 0 && plan.tones <= 8 << wasted_levels) ||
         std::abs(plan.tone_spacing() - bins_apart * plan.baud) > 1e-12 * plan.baud)

@@ -69,6 +69,32 @@ HWY_INLINE complex_vector multiply_add(const complex_vector& a,
              hn::MulAdd(a.imag, b.real, hn::MulAdd(a.real, b.imag, sum.imag)) };
 }
 
+//! Sums of samples times some factors, and times their conjugates, at the cost of one.
+class paired_sums
+{
+public:
+    HWY_INLINE paired_sums() : d_even{ hn::Zero(full), hn::Zero(full) }, d_odd(d_even) {}
+
+    HWY_INLINE void add(const complex_vector& factor, const complex_vector& x)
+    {
+        d_even = { hn::MulAdd(factor.real, x.real, d_even.real),
+                   hn::MulAdd(factor.real, x.imag, d_even.imag) };
+        d_odd = { hn::MulAdd(factor.imag, x.real, d_odd.real),
+                  hn::MulAdd(factor.imag, x.imag, d_odd.imag) };
+    }
+    HWY_INLINE complex_vector above() const
+    {
+        return { d_even.real - d_odd.imag, d_even.imag + d_odd.real };
+    }
+    HWY_INLINE complex_vector below() const
+    {
+        return { d_even.real + d_odd.imag, d_even.imag - d_odd.real };
+    }
+
+private:
+    complex_vector d_even, d_odd;
+};
+
 #if HWY_TARGET == HWY_SCALAR
 
 inline void load_columns(const float* matrix, std::ptrdiff_t /*width*/, floats* columns)

@@ -73,18 +73,12 @@ void sum_moments(span<const sample> samples,
         piece_sums above, below;
         const sample* next = samples.data();
         for (int piece = 0; piece < hop_pieces; ++piece) {
-            complex_vector even{ hn::Zero(full), hn::Zero(full) }, odd = even;
+            paired_sums sums;
 #pragma GCC unroll 2
-            for (int at = 0; at < length; ++at) {
-                const auto [cos, sin] = load(table + 2 * lanes * at);
-                const auto [real, imag] = broadcast(*next++);
-                even = { hn::MulAdd(cos, real, even.real),
-                         hn::MulAdd(cos, imag, even.imag) };
-                odd = { hn::MulAdd(sin, real, odd.real),
-                        hn::MulAdd(sin, imag, odd.imag) };
-            }
-            above[piece] = { even.real - odd.imag, even.imag + odd.real };
-            below[piece] = { even.real + odd.imag, even.imag - odd.real };
+            for (int at = 0; at < length; ++at)
+                sums.add(load(table + 2 * lanes * at), broadcast(*next++));
+            above[piece] = sums.above();
+            below[piece] = sums.below();
         }
         const complex_vector turn = load_samples(piece_turns + first);
         add_up_slots<true>(above, turn, moments, middle + first);
