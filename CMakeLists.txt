@@ -40,6 +40,9 @@ if(SANITIZERS)
     add_link_options(-fsanitize=${SANITIZERS})
     # Newer kernels may load a relocatable program where clang 14's ASan keeps its heap.
     string(APPEND CMAKE_EXE_LINKER_FLAGS " -no-pie")
+else()
+    # At -O2, which packagers and RelWithDebInfo ask for, the kernels run at a third of their speed.
+    add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O3>)
 endif()
 if(ENABLE_TESTING)
     enable_testing()

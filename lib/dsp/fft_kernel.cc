@@ -32,8 +32,9 @@ constexpr int leaf_pairs_at_once = 2;
 
 struct fft_tables {
     int tones;
-    int length; //!< samples in a slot
-    int levels; //!< of halving
+    int length;      //!< samples in a slot
+    int levels;      //!< of halving
+    bool is_on_bins; //!< the tones are whole bauds from 0 Hz
     //! c, c^2 and c^3 for problem p, whose halves are 2p and 2p + 1.
     std::vector<std::array<sample, 3>> turns;
     std::vector<int> leaf_tones; //!< which tone each of the smallest problems gives
@@ -65,20 +66,32 @@ HWY_INLINE void halve(const sample& factor, complex_vector& low, complex_vector&
     low = sum;
 }
 
-//! Halves `Radix` parts until each stands alone. `turns` are the powers of c from 1 up.
-template <int Radix>
+HWY_INLINE void add_and_subtract(complex_vector& low, complex_vector& high)
+{
+    const complex_vector sum{ low.real + high.real, low.imag + high.imag };
+    high = { low.real - high.real, low.imag - high.imag };
+    low = sum;
+}
+
+//! Halves `Radix` parts until each stands alone. `turns` are the powers of c from 1 up,
+//! which is 1 unless `Turned`.
+template <int Radix, bool Turned>
 HWY_INLINE void split(complex_vector* x, const sample* turns)
 {
     if constexpr (Radix == 2) {
         halve(turns[0], x[0], x[1]);
     } else if constexpr (Radix == 4) {
         // In this order a third of the steps are additions, which have their own units.
-        x[1] = multiply(broadcast(turns[0]), x[1]);
-        halve(turns[1], x[0], x[2]);
-        halve(turns[2], x[1], x[3]);
-        const complex_vector a = x[0], b = x[1], c = x[2], d = x[3];
-        x[0] = { a.real + b.real, a.imag + b.imag };
-        x[1] = { a.real - b.real, a.imag - b.imag };
+        if constexpr (Turned) {
+            x[1] = multiply(broadcast(turns[0]), x[1]);
+            halve(turns[1], x[0], x[2]);
+            halve(turns[2], x[1], x[3]);
+        } else {
+            add_and_subtract(x[0], x[2]);
+            add_and_subtract(x[1], x[3]);
+        }
+        add_and_subtract(x[0], x[1]);
+        const complex_vector c = x[2], d = x[3];
         x[2] = { c.real + d.imag, c.imag - d.real };
         x[3] = { c.real - d.imag, c.imag + d.real };
     }
@@ -126,7 +139,7 @@ put(float* results, int tone, const complex_vector& sum, floats scale, bool ener
 //! Splits each problem of a level into `Radix`, in registers. Loads and stores cost as
 //! much as the arithmetic, so the first pass also transposes the samples, and the last
 //! also sums the leaves.
-template <int Radix, bool First, bool Last>
+template <int Radix, bool First, bool Last, bool Turned = true>
 HWY_INLINE void pass(fft_tables& tables, int level, batch input)
 {
     constexpr int together = First ? 2 : 1;
@@ -151,7 +164,7 @@ HWY_INLINE void pass(fft_tables& tables, int level, batch input)
                 x[0][i] = load(work + (at + i * stride) * step);
 #pragma GCC unroll 2
             for (int next = 0; next < together; ++next) {
-                split<Radix>(x[next], turns.data());
+                split<Radix, Turned>(x[next], turns.data());
                 for (int i = 0; i < Radix; ++i)
                     if (!Last)
                         store(x[next][i], work + (at + next + i * stride) * step);
@@ -204,10 +217,12 @@ HWY_INLINE void sum_crowded_leaves(fft_tables& tables, batch input)
 HWY_INLINE void all_passes(fft_tables& tables, batch input)
 {
     if (tables.levels == 2 && tables.length % 8 == 0 && tables.leaf_pairs == 0)
-        return pass<4, true, true>(tables, 0, input);
+        return tables.is_on_bins ? pass<4, true, true, false>(tables, 0, input)
+                                 : pass<4, true, true>(tables, 0, input);
     int level = 0;
     if (tables.levels > 2) {
-        pass<4, true, false>(tables, 0, input);
+        tables.is_on_bins ? pass<4, true, false, false>(tables, 0, input)
+                          : pass<4, true, false>(tables, 0, input);
         level = 2;
     } else {
         pass<1, true, false>(tables, 0, input);
@@ -267,7 +282,11 @@ class fft_kernel final : public tone_kernel
 {
 public:
     fft_kernel(const tone_plan& plan, int length, int levels, int bins_apart)
-        : d_plan(plan), d_tables{ plan.tones, length, levels }
+        : d_bins_apart(bins_apart),
+          d_first_bin(int(std::lround(plan.frequency(0) / plan.baud))),
+          d_origin(plan.frequency(0) / plan.baud - d_first_bin), d_tables{ plan.tones,
+                                                                           length, levels,
+                                                                           d_origin == 0 }
     {
         d_tables.turns.resize(1 << levels); // problems count from 1
         for (int level = 0; level < levels; level += 2) {
@@ -278,9 +297,9 @@ public:
                         power(reverse_bits(i, level), (k + 1) * part);
         }
         if (plan.tones <= 1 << levels)
-            plan_lone_leaves(bins_apart);
+            plan_lone_leaves();
         else
-            plan_crowded_leaves(bins_apart);
+            plan_crowded_leaves();
         d_tables.work.resize(2 * length * max_lanes);
         d_tables.spare.resize(2 * length * max_lanes);
         d_tables.results.resize(2 * (plan.tones + 1) * max_lanes);
@@ -299,49 +318,52 @@ public:
 private:
     sample power(double bin, int exponent) const
     {
-        const double frequency = d_plan.frequency(0) + bin * d_plan.baud;
-        return sample(phasor(-frequency / d_plan.sample_rate * exponent));
+        return sample(phasor(-(d_origin + bin) / d_tables.length * exponent));
     }
+    int bin_of(int tone) const { return d_first_bin + tone * d_bins_apart; }
 
     // A leaf gives the bins that end in its bits. What is no tone goes after the last.
-    void plan_lone_leaves(int bins_apart)
+    void plan_lone_leaves()
     {
         const int levels = d_tables.levels, last_radix = levels % 2 == 0 ? 4 : 2;
-        d_tables.leaf_tones.assign(1 << levels, d_plan.tones);
-        for (int tone = 0; tone < d_plan.tones; ++tone)
-            d_tables.leaf_tones[reverse_bits(tone * bins_apart, levels)] = tone;
+        d_tables.leaf_tones.assign(1 << levels, d_tables.tones);
+        for (int tone = 0; tone < d_tables.tones; ++tone)
+            d_tables.leaf_tones[reverse_bits(bin_of(tone), levels)] = tone;
         for (int first = 0; first < 1 << levels; first += last_radix)
             for (int term = 1; term < d_tables.length >> levels; ++term)
                 for (int leaf = first; leaf < first + last_radix; ++leaf)
                     d_tables.powers.push_back(
-                        power(d_tables.leaf_tones[leaf] * bins_apart, term));
+                        power(bin_of(d_tables.leaf_tones[leaf]), term));
     }
 
-    void plan_crowded_leaves(int bins_apart)
+    void plan_crowded_leaves()
     {
         const int leaves = 1 << d_tables.levels, terms = d_tables.length / leaves;
         const int pairs = d_tables.leaf_pairs =
-            leaf_pairs_at_once * ceil_div(d_plan.tones, 2 * leaf_pairs_at_once * leaves);
+            leaf_pairs_at_once *
+            ceil_div(d_tables.tones, 2 * leaf_pairs_at_once * leaves);
         std::vector<int> lowest_tones(leaves);
         for (int tone = 0; tone < leaves; ++tone)
-            lowest_tones[reverse_bits(tone * bins_apart, d_tables.levels)] = tone;
+            lowest_tones[reverse_bits(bin_of(tone), d_tables.levels)] = tone;
         for (const int lowest : lowest_tones) {
             for (int term = 0; term < terms; ++term)
                 d_tables.powers.push_back(
-                    power((lowest + (pairs - 0.5) * leaves) * bins_apart, term));
+                    power(bin_of(lowest) + (pairs - 0.5) * leaves * d_bins_apart, term));
             for (int pair = 0; pair < pairs; ++pair)
                 for (const int place : { pairs + pair, pairs - 1 - pair })
                     d_tables.leaf_tones.push_back(
-                        std::min(lowest + place * leaves, d_plan.tones));
+                        std::min(lowest + place * leaves, d_tables.tones));
         }
         for (int first = 0; first < pairs; first += leaf_pairs_at_once)
             for (int term = 0; term < terms; ++term)
                 for (int pair = first; pair < first + leaf_pairs_at_once; ++pair)
                     d_tables.offsets.emplace_back(
-                        phasor(-(pair + 0.5) * bins_apart * term / terms));
+                        phasor(-(pair + 0.5) * d_bins_apart * term / terms));
     }
 
-    tone_plan d_plan;
+    int d_bins_apart;
+    int d_first_bin;
+    double d_origin; //!< of the bins, in bauds
     fft_tables d_tables;
 };
 

@@ -31,6 +31,8 @@ const std::vector<tone_plan> fft_plans = {
     { 25, 44, 1, -3.1 },
     { 53, 208, 1, 9, 3 },
     { 100, 160, 1 },
+    { 4, 32, 1, -6.5 },
+    { 37, 120, 1, 3 },
 };
 const std::vector<tone_plan> matrix_plans = {
     { 2, 5, 2 },
