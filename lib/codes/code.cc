@@ -121,9 +121,8 @@ void finish_batch(span<bit> bits, span<decode_status> outcomes, failed_bits fail
 //! likelihood, whatever the matrix.
 bool can_tell_noise(const code& self)
 {
-    return !can_be_listed(self) && self.tones_per_slot() == 1 &&
-           self.length() * std::log2(self.alphabet_size()) >=
-               self.message_bits() + least_bits_to_spare;
+    return !can_be_listed(self) && self.length() * std::log2(self.alphabet_size()) >=
+                                       self.message_bits() + least_bits_to_spare;
 }
 
 template <typename Decode>

@@ -48,15 +48,21 @@ void even_out_rows(span<float> cells, int tones)
     }
 }
 
+//! A slot may have two symbols.
+span<const float> column_of(soft_matrix matrix, span<const symbol> block, std::size_t i)
+{
+    return matrix.columns(int(i * matrix.slots / block.size()), 1).flat();
+}
+
 //! How far a cell of `block` usually stands above the mean of its column.
 float usual_lead(soft_matrix matrix, span<const symbol> block)
 {
-    std::vector<float> leads(matrix.slots);
-    for (int slot = 0; slot < matrix.slots; ++slot) {
-        const auto column = matrix.columns(slot, 1).flat();
+    std::vector<float> leads(block.size());
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto column = column_of(matrix, block, i);
         const double mean =
             std::accumulate(column.begin(), column.end(), 0.) / matrix.tones;
-        leads[slot] = float(column[block[slot]] - mean);
+        leads[i] = float(column[block[i]] - mean);
     }
     return median_in_place(leads);
 }
@@ -66,13 +72,13 @@ float usual_lead(soft_matrix matrix, span<const symbol> block)
 double evidence_of_cells(soft_matrix matrix, span<const symbol> block, float scale)
 {
     double evidence = 0;
-    for (int slot = 0; slot < matrix.slots; ++slot) {
-        const auto column = matrix.columns(slot, 1).flat();
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto column = column_of(matrix, block, i);
         const float top = *std::max_element(column.begin(), column.end());
         float total = 0;
         for (const float cell : column)
             total += std::exp((cell - top) * scale);
-        const double share = std::exp((column[block[slot]] - top) * scale) / total;
+        const double share = std::exp((column[block[i]] - top) * scale) / total;
         evidence += std::log2((1 - outlier_share) * share * matrix.tones + outlier_share);
     }
     return evidence;
@@ -86,7 +92,8 @@ bool fits_by_chance(const code& code,
                     int overruled)
 {
     // Counting settles nearly every block at a level where the code is of use.
-    if (evidence_of_count(matrix, overruled) > code.message_bits())
+    if (code.tones_per_slot() == 1 &&
+        evidence_of_count(matrix, overruled) > code.message_bits())
         return false;
 
     std::vector<float> cells(matrix.flat().begin(), matrix.flat().end());

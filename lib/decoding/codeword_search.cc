@@ -53,13 +53,13 @@ void codeword_search::erase_weakest()
 {
     const int distance = d_code.distance();
     std::vector<digit> received = d_best;
-    std::vector<digit> word;
+    std::vector<digit> word(received.size());
     for (int erased = 0; erased < distance && !is_proven();
          received[d_order[erased++]] = erasure) {
         // One more erasure is free when it leaves room for as many errors.
         if (erased > 0 && (distance - erased) % 2 == 0)
             continue;
-        word = received;
+        std::copy(received.begin(), received.end(), word.begin());
         if (d_code.correct(word))
             offer(word);
     }

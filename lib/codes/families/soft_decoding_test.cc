@@ -62,7 +62,7 @@ TEST(SoftSearch, NoiseIsAFailure)
         return cell + (tone == 1 ? 3.F : 0.F);
     };
     for (const char* spec :
-         { "swap:q=2,n=63,d=9", "shift:q=3,n=26,d=5", "trellis:M=4",
+         { "swap:q=2,n=63,d=9", "swap-dual:n=31,d=7", "shift:q=3,n=26,d=5", "trellis:M=4",
            "partition-sync:M=4,K=9", "translocation:M=65", "ulam-interleaved:M=35,t=2" })
         EXPECT_EQ(good_blocks(spec, -99, with_carrier).second, 0) << spec;
 }
