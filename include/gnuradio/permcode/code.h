@@ -111,9 +111,6 @@ public:
                        span<decode_status> outcomes,
                        failed_bits failed = failed_bits::zeros) const;
 
-    //! Whether a call costs far more than a block does, as for a code written in Python.
-    virtual bool prefers_batches() const { return false; }
-
     //! Whether the code offers bit_likelihoods().
     virtual bool has_bit_likelihoods() const { return false; }
     //! ln P(1)/P(0) for each bit of a block, as gr-fec's decoders take it: positive
