@@ -30,7 +30,7 @@ public:
                                   long(std::min(2 * (at_once + reader->history()), 1e9)));
             }
             // This changes no buffer, but tells a user how far the block runs ahead.
-            set_max_output_buffer(port, std::min(d_lead, max_output_buffer(port)));
+            set_max_output_buffer(port, std::min<long>(d_lead, buffer->bufsize()));
         }
         return true;
     }

@@ -48,7 +48,7 @@ public:
 
     bool stop() override
     {
-        // The runtime has noted each buffer's size as a cap.
+        // Older runtimes note each buffer's size as a cap.
         for (const int port : std::exchange(d_sized_ports, {})) {
             this->set_min_output_buffer(port, -1);
             this->set_max_output_buffer(port, -1);

@@ -15,7 +15,7 @@ def buffer_sizes(mapper):
     graph = gr.top_block()
     graph.connect(blocks.null_source(2), mapper, blocks.null_sink(8))
     for _ in range(2):
-        graph.start()  # which notes each buffer's real size as its maximum
+        graph.start()
         yield mapper.max_output_buffer(0)
         graph.stop()
         graph.wait()
@@ -27,18 +27,22 @@ def test_the_mapper_buffers_less_than_half_a_second(rate):
         assert rate / 4 < size < rate / 2
 
 
-def test_the_mapper_stops_half_a_second_ahead_of_a_reader_that_waits():
-    mapper, graph = permcode.mapper(4, 8000, 100), gr.top_block()
+def written_while_the_reader_waits(mapper, at_least):
+    graph = gr.top_block()
     gate = blocks.add_cc()  # whose other input never comes
     graph.connect(blocks.null_source(2), mapper, gate, blocks.null_sink(8))
     graph.connect(permcode.transmitter(), (gate, 1))
     graph.start()
-    wait_until(lambda: mapper.nitems_written(0) > 2000)
+    wait_until(lambda: mapper.nitems_written(0) > at_least)
     time.sleep(0.3)
     written = mapper.nitems_written(0)
     graph.stop()
     graph.wait()
-    assert written < 4000
+    return written
+
+
+def test_the_mapper_stops_half_a_second_ahead_of_a_reader_that_waits():
+    assert written_while_the_reader_waits(permcode.mapper(4, 8000, 100), 2000) < 4000
 
 
 def test_a_tagged_stream_block_still_gets_a_long_packet():
@@ -73,7 +77,7 @@ def test_buffers_are_large_at_a_high_rate_or_on_request():
     assert list(buffer_sizes(permcode.mapper(4, 2e6, 100))) == [1 << 17] * 2
     mapper = permcode.mapper(4, 8000, 100)
     mapper.set_min_output_buffer(0, 1 << 16)
-    assert next(buffer_sizes(mapper)) == 1 << 16
+    assert 60_000 < written_while_the_reader_waits(mapper, 60_000) <= 1 << 16
 
 
 def obey(block, *commands):
