@@ -30,9 +30,11 @@ def convolutional() -> OuterCode:
 
 def ldpc() -> OuterCode:
     alist = str(Path(gr.prefix(), "share/gnuradio/fec/ldpc/n_0300_k_0152_gap_03.alist"))
-    # The decoder takes x / (2 sigma^2) for the log-likelihood ratio of its input x.
+    # Older releases of GNU Radio divide the log-likelihood ratios by 2 sigma^2.
+    make = fec.ldpc_decoder.make
+    scale = {"sigma": math.sqrt(0.5)} if "sigma:" in make.__doc__ else {}
     return OuterCode(fec.ldpc_encoder_make(alist),
-                     fec.ldpc_decoder.make(alist, math.sqrt(0.5), 50), gain=1)
+                     make(alist, max_iterations=50, **scale), gain=1)
 
 
 def inner_decoder(code: permcode.code, soft: bool) -> list:
