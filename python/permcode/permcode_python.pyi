@@ -132,7 +132,7 @@ class _file_splitter:
         ...
 
 
-def _function_trial(code: code, channel: function, kind: _decisions) -> _trial:
+def _function_trial(code: code, channel: Callable, kind: _decisions) -> _trial:
     ...
 
 
@@ -659,8 +659,7 @@ class digit_map:
         """The permutation that stands for the digits."""
 
     def estimate(
-        self, symbols: Any, *, window: int = 0,
-        reliabilities: Optional[NDArray[numpy.float32]] = None,
+        self, symbols: Any, *, window: int = 0, reliabilities: Optional[ArrayLike] = None,
         erasures_only: bool = False
     ) -> NDArray[numpy.int16]:
         """The digits that received symbols suggest, with -1 for an erasure. In the shift

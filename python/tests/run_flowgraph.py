@@ -23,6 +23,8 @@ path, parameters, *conditions = sys.argv[1:]
 application = Qt.QApplication([])
 graph = runpy.run_path(path)[Path(path).stem](**json.loads(parameters))
 graph.start()
+if hasattr(graph, "flowgraph_started"):  # probes wait for it in newer releases
+    graph.flowgraph_started.set()
 graph.show()
 try:
     for condition in conditions:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from gnuradio import permcode
 from limit_helpers import passes_capped, refusal
+from tools.stubs import signatures
 
 pytestmark = pytest.mark.timeout(120)
 
@@ -31,7 +32,7 @@ def ordinary_arguments():
 
 ABSURD = {"int": [-2**31, 2**31 - 1],
           "float": [math.nan, math.inf, -math.inf, 1e300, -1e300],
-          "List[int]": [[-2**31], [2**31 - 1]],
+          "list[int]": [[-2**31], [2**31 - 1]],
           "code": [None], "channel_settings": [None]}
 # These are checked when they become part of channel_settings.
 LIST_OF = {"carrier": "carriers", "noise_band": "noise_bands", "tone_fade": "tone_fades",
@@ -43,10 +44,10 @@ UNBOUNDED = {"recursive_rate.alpha", "recursive_rate.layers", "flash_channel.spr
 
 def parameters_of(target):
     """(name, type, whether it is required), from the signature that pybind11 writes."""
-    doc = (target.__init__ if isinstance(target, type) else target).__doc__ or ""
-    found = re.findall(r"(\w+): ([\w.\[\]]+)( =)?", doc.partition(" -> ")[0])
-    return [(name, re.sub(r"gnuradio[\w.]*\.", "", kind), not default)
-            for name, kind, default in found if name not in ("self", "seed")]
+    overloads = signatures(target.__init__ if isinstance(target, type) else target)
+    found = re.findall(r"(\w+): ([\w.\[\]]+)( =)?", "".join(overloads[:1]))
+    return [(name, kind, not default) for name, kind, default in found
+            if name not in ("kwargs", "seed")]
 
 
 def absurd_values(kind):

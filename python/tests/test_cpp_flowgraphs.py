@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Companion's C++ output. scripts/check-install builds and runs a whole flowgraph."""
 
+import inspect
 import os
 import re
 import shlex
@@ -40,9 +41,13 @@ def test_cpp_uses_every_parameter_that_python_does(name):
 
 def test_every_block_compiles(tmp_path):
     from gnuradio import gr
+    from gnuradio.grc.core.Config import Config
     from gnuradio.grc.core.platform import Platform
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version(),
-                        version_parts=gr.version().split(".")[:3])
+    known = dict(prefs=gr.prefs(), version=gr.version(), install_prefix=gr.prefix(),
+                 version_parts=gr.version().split(".")[:3])
+    # The arguments differ between releases of GNU Radio.
+    wanted = known.keys() & inspect.signature(Config).parameters
+    platform = Platform(**{name: known[name] for name in wanted})
     platform.build_library()
     graph = platform.make_flow_graph(str(ROOT / "examples/cpp/stages_cpp.grc"))
     cases = [(name, {}) for name in BLOCKS] + UNUSUAL

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The TNC on simulated radios and sound cards."""
 
+import fcntl
 import os
 import pty
 import re
+import struct
 import subprocess
+import termios
 
 import numpy as np
 from gnuradio.permcode import link
@@ -72,6 +75,7 @@ def test_a_half_duplex_radio_is_not_read_during_a_burst(soapy, tmp_path, monkeyp
 
 def test_a_terminal_shows_the_level(stack):
     screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     stack.callback(os.close, screen)
     process = stack.enter_context(started(
         "permcode", "tnc", "--port", 0, *PIPES, stdin=subprocess.PIPE,

@@ -21,9 +21,20 @@ from gnuradio import gr  # type: ignore[attr-defined]
 from numpy.typing import ArrayLike, NDArray
 '''
 SPELLINGS = {
+    # As pybind11 2 has them, so that version 3 gives the same stub.
+    r"typing\.Supports(Int|Float) \| typing\.SupportsIndex": lambda to: to[1].lower(),
+    r"typing\.Annotated\[numpy\.typing\.ArrayLike, [\w.]+\]": "ArrayLike",
+    r"numpy\.typing\.NDArray": "numpy.ndarray",
+    r"collections\.abc\.Sequence": "list",
+    r"collections\.abc\.Mapping": "dict",
+    r"collections\.abc\.": "",
+    r"\b[\w.]+\.Buffer\b": "buffer",
+    r"([\w.]+(\[[^]]*\])?) \| None": r"Optional[\1]",
+    # As a stub needs them.
     r"gnuradio\.permcode\.permcode_python\.": "",
     r"gnuradio\.gr\.gr_python\.": "gr.",
-    r"(?<=: )numpy\.ndarray(\[[\w.]+\])?": "ArrayLike",
+    r"(: |: Optional\[)numpy\.ndarray(\[[\w.]+\])?": r"\1ArrayLike",
+    r"(?<=: )function\b": "Callable",
     r"numpy\.ndarray\[": "NDArray[",
     r"(?<=NDArray\[)gr::[\w:]+": "numpy.void",  # an array of records
     r"\b(List|Tuple|Dict)\[": lambda match: match[0].lower(),

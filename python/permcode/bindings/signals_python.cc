@@ -155,7 +155,7 @@ void bind_streams(py::module& module)
         }))
         .def(
             "push",
-            [](array_detector& self, const array<sample>& chunk, bool last) {
+            [](array_detector& self, const array<sample>& chunk, bool last) -> py::tuple {
                 self.push(chunk, last, true);
                 return py::make_tuple(self.cells(), self.places(&slot_place::first),
                                       self.places(&slot_place::frequency_offset),
