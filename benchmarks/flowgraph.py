@@ -24,6 +24,7 @@ COPY_CASES = [  # the code, the samples per symbol, and which blocks get an outc
 RADIO = {"sample_rate": 2e6, "baud": 10e3}
 RADIO_SECONDS = 8
 RADIO_ESN0_DB = 9
+WEAK_ESN0_DB = 6
 PAPER_CODES = ["partition:M=4,K=3", "comma-free:l1=3,l2=4", "swap:q=2,n=63,d=9",
                "shift:q=3,n=26,d=5", "translocation:M=12", "ulam-interleaved:M=35,t=2"]
 
@@ -66,14 +67,14 @@ def beside_a_copy(spec: str, length: int, tags: str) -> None:
                              lambda: copy(samples), rounds=3))
 
 
-def beside_real_time(spec: str, has_signal: bool) -> None:
+def beside_real_time(spec: str, esn0_db: float, has_signal: bool) -> None:
     """All six stages, blind and soft. The channel is an addition of stored noise."""
     code = permcode.make_code(spec)
     tones, samples = code.alphabet_size, round(RADIO_SECONDS * RADIO["sample_rate"])
     count = round(RADIO_SECONDS * RADIO["baud"]) // code.length
     noise = permcode.apply_channel(
         np.zeros(samples, np.complex64),
-        permcode.channel_settings(**RADIO, esn0_db=RADIO_ESN0_DB))
+        permcode.channel_settings(**RADIO, esn0_db=esn0_db))
 
     graph, add, counter = gr.top_block(), blocks.add_cc(), permcode.error_counter(code)
     graph.connect(permcode.pattern_source(code, count), permcode.encoder(code),
@@ -88,8 +89,9 @@ def beside_real_time(spec: str, has_signal: bool) -> None:
     counts = counter.counts()
     right = counts["blocks"] - counts["block_errors"]
     check(right > 0.8 * count if has_signal else right == 0, f"the blocks of {spec}")
-    report(f"{spec}, blind and soft, on {'signal' if has_signal else 'noise'}",
-           "real time", "seconds of signal per second", Rates(speed, 1))
+    heard = f"{esn0_db} dB" if has_signal else "noise"
+    report(f"{spec}, blind, soft, {heard}", "real time", "seconds of signal per second",
+           Rates(speed, 1))
 
 
 if __name__ == "__main__":
@@ -97,5 +99,6 @@ if __name__ == "__main__":
     for case in COPY_CASES:
         beside_a_copy(*case)
     for spec in PAPER_CODES:
-        for has_signal in (True, False):
-            beside_real_time(spec, has_signal)
+        beside_real_time(spec, RADIO_ESN0_DB, has_signal=True)
+        beside_real_time(spec, WEAK_ESN0_DB, has_signal=True)
+        beside_real_time(spec, RADIO_ESN0_DB, has_signal=False)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "resync/block_judge.h"
 
+#include "codes/codebook.h"
 #include "resync/slipped_block.h"
 
 #include <algorithm>
@@ -50,6 +51,20 @@ block_judge::block_judge(code::sptr code, bool soft, bool strict)
 {
 }
 
+// A misplaced block may still fit a listed code, a dense one, one that corrects moves, or
+// one of several words. In the others, a third of its columns or more are wrong.
+float block_judge::sure_cost() const
+{
+    const code& code = *d_code;
+    const bool is_one_long_word = code.sends_permutations() &&
+                                  code.length() == code.alphabet_size() &&
+                                  code.length() >= many_tones;
+    if (!d_soft || !is_one_long_word || can_be_listed(code) ||
+        code.message_bits() > code.length() || code.properties().metric == "Ulam")
+        return 0;
+    return discounted(float(d_nominal) / 3);
+}
+
 float block_judge::cost(const stream_window& window, int start, int length)
 {
     const int slip = std::abs(length - d_nominal);
@@ -89,10 +104,15 @@ float block_judge::soft_cost(soft_matrix columns)
     if (!(contrast > 0))
         return d_failure_cost;
     const float cost = fit_columns(*d_code, columns, d_bits).shortfall / contrast;
-    // Many tones can be decoded even where the strongest of most columns is wrong. Such a
-    // block must still cost less than a failed one, or its place would never be found.
     if (columns.tones < many_tones || cost > most_wrong * float(d_nominal))
         return cost;
+    return discounted(cost);
+}
+
+// Many tones can be decoded even where the strongest of most columns is wrong. Such a
+// block must still cost less than a failed one, or its place would never be found.
+float block_judge::discounted(float cost) const
+{
     return std::min(cost, d_failure_cost / 2 + cost / 8);
 }
 

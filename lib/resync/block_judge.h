@@ -22,6 +22,8 @@ public:
     int largest_slip() const { return d_largest_slip; }
     //! The cost of a block that the code does not recognise, and more than of any other.
     float failure_cost() const { return d_failure_cost; }
+    //! A misplaced block costs more than this, which is 0 if nothing can be promised.
+    float sure_cost() const;
 
     //! Without slip_cost; at least the size of the slip.
     float cost(const stream_window& window, int start, int length);
@@ -33,6 +35,7 @@ public:
 private:
     float hard_cost(span<const symbol> symbols);
     float soft_cost(soft_matrix columns);
+    float discounted(float cost) const;
 
     code::sptr d_code;
     bool d_soft;

@@ -177,9 +177,20 @@ private:
     void stretch(int start)
     {
         const bool best = d_nodes[start].cost == d_best_at_depth[d_nodes[start].depth];
-        const int most = best ? d_nominal / 2 : std::min(d_nominal / 2, modest_stretch);
+        const int most = best ? reach(start) : std::min(d_nominal / 2, modest_stretch);
         for (int slip = -most; slip <= most; ++slip)
             offer(start, d_nominal + slip, stretched_cost(slip), false);
+    }
+
+    //! Each phase costs a decoding, so stop at one that is surely right.
+    int reach(int start)
+    {
+        const float sure = d_judge.sure_cost();
+        for (int slip = 0; sure > 0 && slip < d_nominal / 2; ++slip)
+            for (const int next : { start + d_nominal - slip, start + d_nominal + slip })
+                if (next + d_nominal <= d_window.items && judged(next, d_nominal) < sure)
+                    return slip;
+        return d_nominal / 2;
     }
 
     //! Each item that goes unexplained is paid for, or a short failed block would swallow

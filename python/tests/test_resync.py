@@ -60,6 +60,18 @@ def test_long_blocks_are_found_in_noisy_columns(spec):
     assert np.array_equal(result.bits, bits)
 
 
+@pytest.mark.parametrize("gap", [1, 2, 3, 4, 7, 15, 24])
+def test_a_gap_in_a_weak_stream_of_long_words_costs_no_other_block(gap):
+    code = permcode.make_code("shift:q=3,n=26,d=5")
+    bits = random_bits(code, 12)
+    sent = np.delete(matrix_of(code, code.encode(bits)),
+                     5 * code.length + 20 + np.arange(gap), axis=1)
+    noise = np.random.default_rng(gap).normal(0, 0.5 ** 0.5, (2, *sent.shape))
+    energies = (2 * sent + noise[0]) ** 2 + noise[1] ** 2
+    found = permcode.decode_stream(code, permcode.log_likelihood_ratios(energies)).bits
+    assert np.array_equal(np.delete(found, 5, axis=0), np.delete(bits, 5, axis=0))
+
+
 def test_a_word_that_a_slip_leaves_ambiguous_is_flagged_not_guessed():
     bits = random_bits(PROJECTIVE, 2000)
     result = permcode.decode_stream(
