@@ -3,7 +3,9 @@
 
 import os
 import signal
+import socketserver
 import subprocess
+import threading
 import time
 
 import numpy as np
@@ -20,6 +22,21 @@ ON_AIR = ("--freq", "433.92M", "--sample-rate", "24k")
 @pytest.fixture
 def rig(stack):
     return Rig(stack)
+
+
+@pytest.fixture
+def broken_rig(stack):
+    """An address. Hamlib's dummy rig cannot be made to fail alike in every release."""
+    class Refuse(socketserver.StreamRequestHandler):
+        def handle(self):
+            for _ in self.rfile:
+                self.wfile.write(b"RPRT -6\n")
+
+    server = socketserver.ThreadingTCPServer(("127.0.0.1", 0), Refuse)
+    stack.enter_context(server)
+    threading.Thread(target=server.serve_forever).start()
+    stack.callback(server.shutdown)
+    return f"rigctld:127.0.0.1:{server.server_address[1]}"
 
 
 @pytest.fixture
@@ -99,6 +116,7 @@ def test_a_rigctld_that_wakes_late_does_not_stay_keyed(rig):
     with keying.open_ptt(rig.address, longest=1000) as ptt:
         ptt._rig._socket.settimeout(0.05)
         rig.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, rig.process.pid, os.WSTOPPED)
         with pytest.raises(OSError, match="timed out"):
             ptt.key()
         rig.process.send_signal(signal.SIGCONT)
@@ -106,8 +124,8 @@ def test_a_rigctld_that_wakes_late_does_not_stay_keyed(rig):
     wait_until(lambda: not rig.is_keyed())
 
 
-def test_a_rig_that_cannot_key_sends_nothing(stack, caplog):
-    station = Station(stack, full_duplex=True, ptt=Rig(stack, "-P", "NONE").address)
+def test_a_rig_that_cannot_key_sends_nothing(stack, broken_rig, caplog):
+    station = Station(stack, full_duplex=True, ptt=broken_rig)
     station.tnc.send_packet(b"lost")
     assert not station.exchange(silence(1)).any()
     assert "it answered 'RPRT -" in caplog.text
@@ -166,11 +184,10 @@ def test_a_keyed_frame_has_a_lead_in_unless_told(rig, usrp, tmp_path, lead_in, s
     assert samples / 250e3 == pytest.approx(seconds, abs=0.05)
 
 
-def test_send_sends_nothing_if_keying_fails(stack, cli, soapy, tmp_path):
-    rig = Rig(stack, "-P", "NONE")
-    flags = "-", "--device", soapy(), *ON_AIR, "--ptt", rig.address
-    assert "cannot key" in cli("send", *flags, status=2).stderr
+def test_send_sends_nothing_if_keying_fails(rig, broken_rig, cli, soapy, tmp_path):
+    flags = "-", "--device", soapy(), *ON_AIR, "--ptt"
+    assert "cannot key" in cli("send", *flags, broken_rig, status=2).stderr
     rig.process.kill()
     rig.process.wait()
-    assert "cannot reach rigctld" in cli("send", *flags, status=2).stderr
+    assert "cannot reach rigctld" in cli("send", *flags, rig.address, status=2).stderr
     assert not (tmp_path / "sent.cf32").exists()

@@ -28,7 +28,7 @@ SPELLINGS = {
     r"collections\.abc\.Sequence": "list",
     r"collections\.abc\.Mapping": "dict",
     r"collections\.abc\.": "",
-    r"\b[\w.]+\.Buffer\b": "buffer",
+    r"(?<=: )[\w.]*Buffer\b": "buffer",
     r"([\w.]+(\[[^]]*\])?) \| None": r"Optional[\1]",
     # As a stub needs them.
     r"gnuradio\.permcode\.permcode_python\.": "",
