@@ -153,6 +153,6 @@ def _draw_curve(axes: "Axes", rows: Sequence[Row], rate: str, over: str, label: 
     axes.plot(places[seen], value[seen], label=_style.plain(label), **style)
     if style["marker"]:
         axes.errorbar(places[seen], value[seen],
-                      [(value - low)[seen], (high - value)[seen]], fmt="none",
+                      np.array([value - low, high - value])[:, seen], fmt="none",
                       color=style["color"], elinewidth=0.8, capsize=2)
     axes.plot(places[~seen], high[~seen], "v", color=style["color"], fillstyle="none")
