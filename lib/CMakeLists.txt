@@ -40,7 +40,8 @@ if(SANITIZERS MATCHES fuzzer)
     # With coverage and every check, these unrolled loops take minutes to compile.
     set_source_files_properties(
         dsp/fft_kernel.cc dsp/matrix_kernel.cc
-        PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined,fuzzer-no-link)
+        PROPERTIES COMPILE_OPTIONS -fno-sanitize=undefined,fuzzer-no-link
+                   SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 add_library(gnuradio-permcode SHARED ${block_sources})
