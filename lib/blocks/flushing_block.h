@@ -22,8 +22,7 @@ public:
     {
         d_resumed = d_reader.lock() == detail()->input(0);
         d_reader = detail()->input(0);
-        if (!d_resumed)
-            d_held = 0;
+        d_held = 0; // even unlock() empties the buffers
         return true;
     }
 
@@ -36,7 +35,7 @@ public:
     }
 
 protected:
-    //! Whether the latest start() came from unlock(), which keeps the input's buffer.
+    //! Whether the latest start() came from unlock(), which keeps the input's reader.
     bool resumed() const { return d_resumed; }
 
     //! Whether the block has more to give without further input.

@@ -157,10 +157,25 @@ def test_lock_and_unlock_keep_a_half_received_file_and_frame():
     with live(block, "files") as (graph, tap, store):
         for piece in np.array_split(samples, 4):
             graph.lock()
-            graph.unlock()
+            graph.unlock()  # which drops what is unread
             tap.feed(piece)
+            wait_until(lambda: block.nitems_read(0) >= len(piece) - 1)
         wait_until(store.num_messages, 30)
     assert payloads(stored_pdus(store)) == [contents]
+
+
+def test_unlock_hides_no_sample_from_a_block_that_holds_one_back():
+    graph, tap, sink = gr.top_block(), Tap(), blocks.vector_sink_c()
+    graph.connect(tap, permcode.waveform_channel(permcode.channel_settings()), sink)
+    graph.start()
+    for first in (0, 100):
+        graph.lock()
+        graph.unlock()
+        tap.feed(first + np.arange(100))
+        wait_until(lambda: np.isclose(sink.data(), first + 99).any())
+    graph.stop()
+    graph.wait()
+    assert np.allclose(sink.data(), np.arange(200))
 
 
 class Slow(permcode.python_code):
