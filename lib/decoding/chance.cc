@@ -48,22 +48,27 @@ void even_out_rows(span<float> cells, int tones)
     }
 }
 
-//! A slot may have two symbols.
-span<const float> column_of(soft_matrix matrix, span<const symbol> block, std::size_t i)
+//! Calls `visit(column, cell)` for each tone that `block` sends. A slot may have two.
+template <typename Visit>
+void for_sent_cells(soft_matrix matrix, span<const symbol> block, Visit visit)
 {
-    return matrix.columns(int(i * matrix.slots / block.size()), 1).flat();
+    for (std::size_t i = 0; i < block.size(); ++i) {
+        const auto column =
+            matrix.columns(int(i * matrix.slots / block.size()), 1).flat();
+        if (block[i] != erasure)
+            visit(column, column[block[i]]);
+    }
 }
 
 //! How far a cell of `block` usually stands above the mean of its column.
 float usual_lead(soft_matrix matrix, span<const symbol> block)
 {
-    std::vector<float> leads(block.size());
-    for (std::size_t i = 0; i < block.size(); ++i) {
-        const auto column = column_of(matrix, block, i);
+    std::vector<float> leads;
+    for_sent_cells(matrix, block, [&](span<const float> column, float sent) {
         const double mean =
             std::accumulate(column.begin(), column.end(), 0.) / matrix.tones;
-        leads[i] = float(column[block[i]] - mean);
-    }
+        leads.push_back(float(sent - mean));
+    });
     return median_in_place(leads);
 }
 
@@ -72,15 +77,14 @@ float usual_lead(soft_matrix matrix, span<const symbol> block)
 double evidence_of_cells(soft_matrix matrix, span<const symbol> block, float scale)
 {
     double evidence = 0;
-    for (std::size_t i = 0; i < block.size(); ++i) {
-        const auto column = column_of(matrix, block, i);
+    for_sent_cells(matrix, block, [&](span<const float> column, float sent) {
         const float top = *std::max_element(column.begin(), column.end());
         float total = 0;
         for (const float cell : column)
             total += std::exp((cell - top) * scale);
-        const double share = std::exp((column[block[i]] - top) * scale) / total;
+        const double share = std::exp((sent - top) * scale) / total;
         evidence += std::log2((1 - outlier_share) * share * matrix.tones + outlier_share);
-    }
+    });
     return evidence;
 }
 
