@@ -182,10 +182,10 @@ def _value(name: str, text: str) -> Any:
 
 def _whole(name: str, text: str) -> int:
     """Also as 1,234,567 or 12.00 or 1E+07. `_row` notices if a count was rounded."""
-    if re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3})+", text):
+    if re.fullmatch(r"[1-9]\d{0,2}([,.'\s]\d{3}){1,9}", text):
         return int(re.sub(r"\D", "", text))
     if re.fullmatch(r"\+?\d{1,30}([.,]\d*)?([eE]\+?\d\d?)?", text):
         number = decimal.Decimal(text.replace(",", "."))
-        if number == int(number):
+        if number == int(number) < 10**30:
             return int(number)
     raise ValueError(f"{name} must be a whole number, not {text!r}")
