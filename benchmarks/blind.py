@@ -126,6 +126,8 @@ def main() -> None:
     args = parser.parse_args()
     for code in map(permcode.make_code, args.code) if args.code else example_codes():
         for decoder in args.decoder:
+            if not args.code and decoder == "soft" and code.spec.startswith("rs:"):
+                continue  # its search for boundaries would take hours
             case = Case(code, decoder == "soft", args.carrier, args.excisor)
             told = case.needed_db(False, case.rough_db(), args.streams)
             blind = None if told is None else case.needed_db(True, told, args.streams)
