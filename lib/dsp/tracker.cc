@@ -13,6 +13,15 @@ constexpr int filter_lag = 16; // at the most
 
 constexpr float leaping_level = 3.5F;
 
+//! In words that sweep over the tones, a delay looks like a change of frequency. Their
+//! rhythm turns from step to step, and only many hops together can tell the two apart.
+bool is_sweep(span<const sample> rhythms, int step)
+{
+    return step < 1 || step + 1 >= int(rhythms.size()) ||
+           std::abs(((rhythms[step + 1] - rhythms[step - 1]) / rhythms[step]).imag()) >
+               0.4F;
+}
+
 } // namespace
 
 tracker::tracker(int tones, double spacing, double max_offset, double most_slots)
@@ -96,7 +105,8 @@ void tracker::leap()
     // The data sways a rhythm's size far more than its angle.
     const sample change = after[step] / before[step];
     const bool is_alike = is_grid_still && change.real() > 0.5F && change.real() < 2 &&
-                          std::abs(change.imag()) < 0.3F * change.real();
+                          std::abs(change.imag()) < 0.3F * change.real() &&
+                          !is_sweep(before, step) && !is_sweep(after, step);
 
     for (std::int64_t hop = latest + 1; hop < landing; ++hop) {
         for (std::size_t i = 0; i < d_between.size(); ++i)

@@ -233,3 +233,12 @@ def test_blocks_are_found_where_most_columns_mislead():
                     permcode.soft_decoder(code)).data()
     found_bits = np.reshape(out, (-1, code.message_bits))[-40:]
     assert np.all(found_bits == bits, axis=1).sum() > 34
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_words_that_sweep_do_not_lead_the_tracker_astray(seed):
+    code = permcode.make_code("cyclic:M=16")
+    symbols = code.encode(random_bits(code, 300)).ravel()
+    samples = heard(np.r_[silence(333), symbols], 16, esn0_db=13, frequency_offset=270,
+                    drift=2, clock_ppm=800, seed=seed)
+    assert share_on(found(samples, 16), symbols, 333) > 0.99
