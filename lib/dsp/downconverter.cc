@@ -73,7 +73,8 @@ std::size_t filter_run(const downconverter::filter& filter,
 {
     const hn::CappedTag<float, 8> d;
     const int lanes = int(hn::Lanes(d)), length = filter.length;
-    auto [whole, fraction] = next;
+    auto whole = next.whole;
+    auto fraction = next.fraction;
     std::size_t count = 0;
     for (; whole < end; ++count) {
         const float* taps =
