@@ -28,7 +28,7 @@ public:
                   const std::string& length_tag_key,
                   double max_offset)
         : gr::block("detector",
-                    io_signature::make(1, 1, sizeof(sample)),
+                    one_stream<sample>(),
                     io_signature::makev(1,
                                         2,
                                         { plan.tones * int(sizeof(float)),
@@ -119,7 +119,7 @@ private:
         const auto half_slot =
             std::int64_t(d_track ? d_plan.samples_per_symbol() / 2 : 0);
         for (const tag_t& tag : tags) {
-            const std::int64_t inside = tag.key == d_end_key ? -half_slot : half_slot;
+            const std::int64_t inside = tag.key == keys::tx_eob ? -half_slot : half_slot;
             if (tag.offset < end)
                 d_waiting_tags.emplace(std::int64_t(tag.offset) + inside, tag);
         }
@@ -170,9 +170,9 @@ private:
 
     void report(const slot_place& place, const float* energies, std::size_t column)
     {
-        const auto tell = [&](const char* key, const pmt::pmt_t& value) {
+        const auto tell = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
             tag_t tag;
-            tag.key = pmt::intern(key);
+            tag.key = key;
             tag.value = value;
             if (d_max_offset > 0 || d_squelch)
                 tag_column(column, tag);
@@ -183,16 +183,17 @@ private:
             d_esn0_db = d_snr.esn0_db();
             d_locked = place.locked;
             d_slots_in_lock = 0;
-            tell("signal_lock", pmt::from_bool(place.locked));
+            tell(keys::signal_lock, pmt::from_bool(place.locked));
         }
         if (!place.locked)
             return;
         if (d_slots_in_lock % slots_between_reports == 0)
-            tell("frequency_offset", pmt::from_double(place.frequency_offset));
+            tell(pmt::intern("frequency_offset"),
+                 pmt::from_double(place.frequency_offset));
         ++d_slots_in_lock;
         if (d_snr.add(energies)) {
             d_esn0_db = d_snr.esn0_db();
-            tell("esn0_db", pmt::from_double(d_snr.esn0_db()));
+            tell(pmt::intern("esn0_db"), pmt::from_double(d_snr.esn0_db()));
         }
     }
 
@@ -216,7 +217,6 @@ private:
     std::uint64_t d_slots_in_lock = 0;
 
     pmt::pmt_t d_length_key;
-    pmt::pmt_t d_end_key = pmt::intern("tx_eob");
     //! By a sample of the slot that they go to.
     std::multimap<std::int64_t, tag_t> d_waiting_tags;
     std::vector<slot_place> d_places;

@@ -4,7 +4,6 @@
 #include "channel/matrix_model.h"
 #include "support/require.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/permcode/matrix_channel.h>
 
 #include <atomic>
@@ -21,11 +20,10 @@ public:
                         const matrix_impairments& impairments,
                         std::uint64_t seed,
                         const std::string& length_tag_key)
-        : gr::sync_decimator(
-              "matrix_channel",
-              io_signature::make(1, 1, sizeof(symbol)),
-              io_signature::make(1, 1, code->alphabet_size() * int(sizeof(float))),
-              code->tones_per_slot()),
+        : gr::sync_decimator("matrix_channel",
+                             one_stream<symbol>(),
+                             one_stream<float>(code->alphabet_size()),
+                             code->tones_per_slot()),
           adjustable_rates(impairments), d_code(code), d_seed(seed),
           d_model(*code, impairments, seed), d_length_key(pmt::intern(length_tag_key))
     {
