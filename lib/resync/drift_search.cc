@@ -185,10 +185,10 @@ private:
     //! Each phase costs a decoding, so stop at one that is surely right.
     int reach(int start)
     {
-        const float sure = d_judge.sure_cost();
-        for (int slip = 0; sure > 0 && slip < d_nominal / 2; ++slip)
+        for (int slip = 0; d_sure > 0 && slip < d_nominal / 2; ++slip)
             for (const int next : { start + d_nominal - slip, start + d_nominal + slip })
-                if (next + d_nominal <= d_window.items && judged(next, d_nominal) < sure)
+                if (next + d_nominal <= d_window.items &&
+                    judged(next, d_nominal) < d_sure)
                     return slip;
         return d_nominal / 2;
     }
@@ -242,6 +242,7 @@ private:
     }
 
     block_judge d_judge;
+    const float d_sure = d_judge.sure_cost();
     int d_nominal;
     int d_kept; //!< items of a window that are cut for good
     int d_lengths;
