@@ -22,7 +22,8 @@ from ..recordings._formats import files_read
 from ..recordings._names import name_facts
 from ..link import _hints as hints
 from ..link._excerpt import Excerpt
-from ..link._settings import POWERLINE
+from ..link._settings import default_center
+from ..link._signal import DEFAULT_BAUD, POWERLINE
 from . import impairments, options, signal_level
 from .main import SUCCESS
 from .options import report
@@ -172,14 +173,14 @@ def default_baud(source: Input, args: argparse.Namespace) -> float:
     rate = source.reader.sample_rate
     if (args.signal_db is not None or not impairments.uses_baud(args)
             or rate < POWERLINE.least_rate):
-        return options.DEFAULT_BAUD
+        return DEFAULT_BAUD
     excerpt = Excerpt(rate, POWERLINE.baud)
     for chunk in source.chunks("finding the baud"):
         excerpt.add(chunk[np.newaxis])
     rows = excerpt.rows()
     if rows is not None and hints.frames_of(hints.Trial([], rows[0], POWERLINE), rate):
         return POWERLINE.baud
-    return options.DEFAULT_BAUD
+    return DEFAULT_BAUD
 
 
 def with_levels(settings: permcode.channel_settings, source: Input,
@@ -223,7 +224,7 @@ def recorded_noise(path: str, settings: permcode.channel_settings,
         moves = noise.is_real != settings.is_real
         return recordings.load_noise(
             noise, settings.sample_rate, center, NOISE_BANDWIDTH * settings.baud,
-            options.default_center(noise.is_real) if moves else None)
+            default_center(noise.is_real) if moves else None)
 
 
 def impaired(simulator: permcode.channel_simulator,

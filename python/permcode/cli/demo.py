@@ -7,8 +7,8 @@ import numpy as np
 from gnuradio import permcode
 
 from .._atomic import atomic_output
+from .._words import counted
 from .demo_picture import draw
-from .link_options import counted
 from .main import INCOMPLETE, SUCCESS
 
 MESSAGE = b"Every tone once, so faults show."

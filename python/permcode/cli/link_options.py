@@ -8,12 +8,10 @@ import sys
 from typing import Any, Optional
 
 from .._atomic import refuse_overwriting
-from .._words import counted  # noqa: F401
 from ..link import Settings
 from ..link._settings import PROFILES
 from ..recordings import files_of
 from . import options
-from .options import report  # noqa: F401
 
 
 def keywords(args: argparse.Namespace, *others: str) -> dict[str, Any]:

@@ -12,8 +12,7 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import recordings
-from ..link._settings import default_center, track_index  # noqa: F401
-from ..link._signal import DEFAULT_BAUD  # noqa: F401
+from ..link._settings import track_index
 
 EXPONENTS = {"k": "e3", "K": "e3", "M": "e6", "G": "e9"}
 
