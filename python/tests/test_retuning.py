@@ -77,7 +77,8 @@ def test_buffers_are_large_at_a_high_rate_or_on_request():
     assert list(buffer_sizes(permcode.mapper(4, 2e6, 100))) == [1 << 17] * 2
     mapper = permcode.mapper(4, 8000, 100)
     mapper.set_min_output_buffer(0, 1 << 16)
-    assert 60_000 < written_while_the_reader_waits(mapper, 60_000) <= 1 << 16
+    full = (1 << 16) - 1  # the runtime keeps one item of a buffer free
+    assert written_while_the_reader_waits(mapper, full - 1) == full
 
 
 def obey(block, *commands):
